@@ -1,0 +1,46 @@
+"""Exact times: whole numbers are `int`, the rest `Decimal`, and no float enters a result."""
+
+from decimal import Context, Decimal
+from fractions import Fraction
+
+Number = int | Decimal
+
+LARGEST_TIME = 10**9
+DECIMAL_PLACES = 6
+# Wide enough for any total within the limits, whatever context the caller has set.
+EXACT = Context(prec=60)
+
+
+def plain(value: Number | Fraction) -> Number:
+    """The same value as an `int` if it is whole, else as a `Decimal` with no trailing zeros."""
+    if isinstance(value, int):
+        return value
+    if value == int(value):
+        return int(value)
+    if isinstance(value, Fraction):
+        value = EXACT.divide(value.numerator, value.denominator)
+    return value.normalize(EXACT)
+
+
+def as_text(value: Number) -> str:
+    """Every digit, and never an exponent."""
+    return str(value) if isinstance(value, int) else f"{value:f}"
+
+
+def checked_time(value: object, *, may_be_negative: bool = False) -> Number:
+    """The value as an exact time. A `ValueError` completes the sentence "the value ..."."""
+    if isinstance(value, float):
+        value = Decimal(str(value))
+    elif hasattr(value, "__index__") and not isinstance(value, bool):
+        value = value.__index__()
+    if type(value) is not int and not (isinstance(value, Decimal) and value.is_finite()):
+        raise ValueError("is not a number. Write one such as 12 or 7.5")
+    if not -LARGEST_TIME <= value <= LARGEST_TIME:
+        raise ValueError(f"is past the limit of 10^9 ({LARGEST_TIME:,}) in size. Use a larger unit of time")
+    if value < 0 and not may_be_negative:
+        raise ValueError("is negative. A time must be at least 0; only a due date may be less")
+    if isinstance(value, Decimal) and value != value.quantize(
+        Decimal(1).scaleb(-DECIMAL_PLACES), context=EXACT
+    ):
+        raise ValueError(f"is past the limit of {DECIMAL_PLACES} decimal places. Round it")
+    return plain(value)
