@@ -1,5 +1,6 @@
 """What lagflow raises and warns of, and how it quotes users' text in a message."""
 
+import warnings
 from collections.abc import Sequence
 
 MOST_FAULTS_LISTED = 8
@@ -17,6 +18,10 @@ class LagflowWarning(UserWarning):
     """The work goes on, but the user should know this."""
 
 
+def warn(message: str) -> None:
+    warnings.warn(message, LagflowWarning, stacklevel=2)
+
+
 def printable(text: str) -> str:
     """The text with control characters spelled out, so that it cannot steer a terminal or end a line."""
     if text.isprintable():
@@ -28,6 +33,11 @@ def quoted(value: object) -> str:
     """A user's value as it appears in a message: on one line, and cut short."""
     text = str(value)
     return f"'{printable(text[:60])}{'...' if len(text) > 60 else ''}'"
+
+
+def listed(values: Sequence[object], most: int = 8) -> str:
+    rest = f" and {len(values) - most} more" if len(values) > most else ""
+    return ", ".join(map(quoted, values[:most])) + rest
 
 
 def fault_list(source: str, faults: Sequence[str]) -> InputError:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import localcontext
 
-from lagflow.instances.errors import InputError, quoted
+from lagflow.instances.errors import InputError, listed
 from lagflow.instances.numbers import EXACT, Number, plain
 from lagflow.instances.problem import Instance, Job
 
@@ -59,15 +59,11 @@ def _jobs_named(instance: Instance, ids: Sequence[str]) -> list[Job]:
     by_id = {job.id: job for job in instance.jobs}
     counts = Counter(ids)
     faults = {
-        "names no job of the instance with": [name for name in counts if name not in by_id],
+        "has the unknown id": [name for name in counts if name not in by_id],
         "repeats": [name for name, count in counts.items() if count > 1],
         "leaves out": [name for name in by_id if name not in counts],
     }
-    causes = [
-        f"{cause} {', '.join(map(quoted, names[:5]))}{f' and {len(names) - 5} more' if names[5:] else ''}"
-        for cause, names in faults.items()
-        if names
-    ]
+    causes = [f"{cause} {listed(names)}" for cause, names in faults.items() if names]
     if causes:
         raise InputError(f"the sequence {'; it '.join(causes)}. List each job's id once.")
     return [by_id[name] for name in ids]

@@ -1,0 +1,141 @@
+"""The one way bytes come in from a user's file, and the one way they go out to one."""
+
+import codecs
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from lagflow.instances.errors import InputError, printable
+
+StrPath = str | os.PathLike[str]
+
+LARGEST_FILE = 50 * 2**20
+TEMPORARY_SUFFIX = ".lagflow-tmp"
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Source:
+    """An open file or pipe. Its `head` can be looked at before choosing how to read the whole."""
+
+    def __init__(self, stream: BinaryIO, path: Path | None = None) -> None:
+        self.name = printable(str(path)) if path else "standard input"
+        self.stem = path.stem.encode(errors="replace").decode() if path else "instance"
+        self.suffix = path.suffix.lower() if path else ""
+        self.head = stream.read(2**16)
+        self._stream = stream
+
+    def read(self, limit: int = LARGEST_FILE) -> bytes:
+        data = self.head + self._stream.read(limit + 1 - len(self.head))
+        if len(data) > limit:
+            raise InputError(
+                f"{self.name} is past the limit of {limit >> 20} MB. Check that it is the right file."
+            )
+        if not data.strip():
+            raise InputError(f"{self.name} is empty. Check the file, or the command that wrote it.")
+        return data
+
+    def text(self, limit: int = LARGEST_FILE) -> str:
+        return decode(self.read(limit), self.name)
+
+    def copy_to(self, path: Path) -> None:
+        with path.open("wb") as copy:
+            copy.write(self.head)
+            shutil.copyfileobj(self._stream, copy)
+
+
+@contextmanager
+def open_source(path: StrPath) -> Iterator[Source]:
+    path = Path(path)
+    try:
+        stream = path.open("rb")
+    except OSError as error:
+        raise InputError(f"cannot read {printable(str(path))}: {error.strerror}. Check the path.") from None
+    with stream:
+        yield Source(stream, path)
+
+
+def decode(data: bytes, source: str) -> str:
+    """UTF-8 or UTF-16, with or without a mark; failing those, Windows-1252."""
+    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:64]:
+        encodings = ["utf-16-le" if data[1:64:2].count(0) > data[0:64:2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        with suppress(UnicodeDecodeError):
+            text = data.decode(encoding)
+            if "\0" not in text:
+                return text.lstrip("\ufeff").removesuffix("\x1a")
+    raise InputError(
+        f"{source} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8 text or as xlsx."
+    )
+
+
+@contextmanager
+def replacing(path: StrPath) -> Iterator[BinaryIO]:
+    """Writes under a temporary name and renames, so that no reader ever sees half a file."""
+    with _naming_failure(path):
+        if _is_device(Path(path)):
+            with Path(path).open("wb") as device:
+                yield device
+            return
+        target = Path(os.path.realpath(path))
+        temporary = _temporary_beside(target)
+        try:
+            with temporary.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            with suppress(OSError):
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+def write_file(path: StrPath, data: bytes) -> None:
+    with replacing(path) as stream:
+        stream.write(data)
+
+
+def check_writable(path: StrPath) -> None:
+    """Fails now, and not after an hour of solving, if the file could not be written."""
+    with _naming_failure(path):
+        if Path(path).is_dir():
+            raise IsADirectoryError(0, "it is a folder")
+        if not _is_device(Path(path)):
+            probe = _temporary_beside(Path(os.path.realpath(path)))
+            probe.touch(exist_ok=False)
+            probe.unlink()
+
+
+def make_folder(path: Path) -> None:
+    with _naming_failure(path):
+        path.mkdir(parents=True, exist_ok=True)
+    check_writable(path / "probe")
+
+
+def _is_device(path: Path) -> bool:
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def _temporary_beside(path: Path) -> Path:
+    return path.with_name(f".{os.urandom(8).hex()}{TEMPORARY_SUFFIX}")
+
+
+@contextmanager
+def _naming_failure(path: StrPath) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        remedy = "Check that the folder exists, may be written to and has room"
+        raise InputError(f"cannot write {printable(str(path))}: {error.strerror}. {remedy}.") from None

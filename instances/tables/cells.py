@@ -1,0 +1,64 @@
+"""What a table is made of, whether it came from text or from a workbook."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from lagflow.instances.errors import InputError
+
+# A spreadsheet's own limit: some programs save every row that was ever formatted.
+_MOST_ROWS = 2**20
+# Enough filled rows to find the header and the separator.
+SAMPLE_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A cell that can be no time. `cause` completes the sentence "the value ..."."""
+
+    text: str
+    cause: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class ShownNumber:
+    """A number in a workbook, and the text that it makes as an id or a header."""
+
+    value: Decimal
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+# Text is stripped, and a blank cell is "".
+Cell = str | ShownNumber | Unusable
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int
+    cells: Sequence[Cell]
+
+    def __getitem__(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell]
+
+
+def filled_rows(rows: Iterable[tuple[int, Sequence[Cell]]], source: str) -> Iterator[Row]:
+    for number, cells in rows:
+        if number > _MOST_ROWS:
+            raise InputError(f"{source} is past the limit of {_MOST_ROWS:,} rows. Delete the empty ones.")
+        if any(cells):
+            yield Row(number, cells)
+
+
+def column_letters(column: int) -> str:
+    """A, B, ..., Z, AA for the columns 0, 1, ..., 25, 26."""
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

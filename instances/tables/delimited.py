@@ -1,0 +1,86 @@
+"""Splits text into rows, with the separator under which it makes the best table."""
+
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain, islice
+
+from lagflow.instances.errors import InputError
+from lagflow.instances.tables.cells import SAMPLE_ROWS, Row, filled_rows
+from lagflow.instances.tables.layout import find_layout
+
+SPACES, WIDE_SPACES = " ", "  "
+_SEPARATORS = ("\t", ";", ",", "|", WIDE_SPACES, SPACES)
+_FIELDS = {
+    SPACES: re.compile(r'"([^"]*)"(?!\S)|(\S+)'),
+    WIDE_SPACES: re.compile(r'"([^"]*)"(?!\S)|(\S+(?: \S+)*)'),
+}
+_SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_LINE = re.compile(r"[^\r\n]*(?:\r\r?\n|[\r\n]|\Z)")
+_LONGEST_LINE = 2**20
+_END = "\uffff"
+
+
+def choose_separator(text: str, columns: str | None, source: str) -> str:
+    if declared := _SEPARATOR_LINE.match(text):
+        return declared[1]
+    start = text[:_LONGEST_LINE]
+    return max(_SEPARATORS, key=lambda separator: _fit(start, separator, columns, source))
+
+
+def split_rows(text: str, separator: str, source: str) -> Iterator[Row]:
+    lines = _lines(text, source)
+    records = _spaced(lines, separator) if separator in _FIELDS else _quoted(lines, separator, source)
+    return filled_rows(records, source)
+
+
+def _fit(text: str, separator: str, columns: str | None, source: str) -> tuple[int, int]:
+    """How many of the first rows make whole jobs; failing a header, how far the separator splits them."""
+    rows: list[Row] = []
+    # A fault further down must not count against the right separator.
+    with suppress(InputError):
+        rows.extend(islice(split_rows(text, separator, source), SAMPLE_ROWS))
+    try:
+        layout = find_layout(rows, columns, source)
+    except InputError:
+        return -1, sum(len(row.cells) > 1 for row in rows)
+    body = rows[layout.body :]
+    if separator in _FIELDS and body:
+        body = [row for row in body if len(row.cells) == len((layout.header or body[0]).cells)]
+    return sum(layout.numbers_in(row) == len(layout.time_columns) for row in body), 0
+
+
+def _lines(text: str, source: str) -> Iterator[str]:
+    for number, match in enumerate(_LINE.finditer(text), 1):
+        if match.end() - match.start() > _LONGEST_LINE:
+            raise InputError(
+                f"{source}, row {number} is past the limit of {_LONGEST_LINE:,} characters. Check the file."
+            )
+        yield "" if number == 1 and _SEPARATOR_LINE.match(match[0]) else match[0]
+
+
+def _spaced(lines: Iterator[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    for number, line in enumerate(lines, 1):
+        if number == 1 and re.match(r"# [^\W\d]", line):  # A header as numpy saves it.
+            line = line[2:]
+        yield number, [quoted or bare for quoted, bare in _FIELDS[separator].findall(line)]
+
+
+def _quoted(lines: Iterator[str], separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+    # An open quote would swallow the remaining rows in silence; it swallows the end marker too.
+    reader = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            if cells == [_END]:
+                return
+            if cells and cells[-1].endswith(_END):
+                number -= 1
+                break
+            yield number, [cell.strip() for cell in cells]
+    except csv.Error:
+        pass
+    raise InputError(
+        f"{source}, row {number + 1}: a quotation mark is never closed, or a cell is too long. Mend it."
+    )
