@@ -1,0 +1,109 @@
+"""Good orders by simulated annealing over swaps and insertions."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from lagflow.pipelines.search.compiling import IntRows, Ints, inlined, kernel
+from lagflow.pipelines.search.jobs import Jobs, next_random, run
+from lagflow.pipelines.search.record import Record
+
+TIME, GAP, LATE = range(3)
+SWAP, POSTPONE, ADVANCE = range(3)
+STEPS_A_CALL = 10_000_000
+COOLING_STAGES = 12
+
+
+def anneal(
+    jobs: Jobs, record: Record, start: Sequence[int], moves: int, heat: float, random: np.random.Generator
+) -> None:
+    """Cools from `heat`, in mean job lengths, and offers the best order on the way."""
+    order, best = np.array(start, np.int64), np.array(start, np.int64)
+    states = np.zeros((len(order) + 1, 3), np.int64)
+    length = float(jobs.a.mean() + jobs.b.mean()) / 2
+    stages = max(COOLING_STAGES, moves * len(order) // STEPS_A_CALL)
+    for stage in range(stages):
+        record.check()
+        temperature = length * heat * (0.04 / heat) ** (stage / (stages - 1))
+        seed = int(random.integers(2**63))
+        if _walk(jobs, order, states, best, record.best, moves // stages, temperature, seed):
+            record.offer(best.tolist())
+
+
+@inlined
+def _moved_job(order: Ints, kind: int, first: int, last: int, position: int) -> int:
+    """The job that the move brings to a position."""
+    source = position
+    if position == first and kind != POSTPONE:
+        source = last
+    elif position == last and kind != ADVANCE:
+        source = first
+    elif position <= last and kind != SWAP:
+        source += 1 if kind == POSTPONE else -1
+    return int(order[source])
+
+
+@inlined
+def _is_acceptable(jobs: Jobs, order: Ints, states: IntRows, kind: int, first: int, last: int, allowed: int) -> bool:
+    time, gap, change = states[first, TIME], states[first, GAP], 0
+    for position in range(first, len(order)):
+        if position > last:
+            # From here on the jobs are the same, so the change can only move the way that the gap did.
+            if gap >= states[position, GAP] and change > allowed:
+                return False
+            if gap <= states[position, GAP] and change <= allowed:
+                return True
+        time, gap, late = run(jobs, _moved_job(order, kind, first, last, position), time, gap)
+        change += late - states[position + 1, LATE]
+    return change <= allowed
+
+
+@inlined
+def _move(order: Ints, kind: int, first: int, last: int) -> None:
+    if kind == SWAP:
+        order[first], order[last] = order[last], order[first]
+        return
+    for step in range(last - first):
+        position = first + step if kind == POSTPONE else last - 1 - step
+        order[position], order[position + 1] = order[position + 1], order[position]
+
+
+@inlined
+def _refresh(jobs: Jobs, order: Ints, states: IntRows, first: int, last: int) -> int:
+    """Updates the state after each job, where the order changed from `first` to `last`. Gives the change in total."""
+    time, gap, change = states[first, TIME], states[first, GAP], 0
+    for position in range(first, len(order)):
+        time, gap, late = run(jobs, order[position], time, gap)
+        settled = position >= last and gap == states[position + 1, GAP]
+        change += late - states[position + 1, LATE]
+        states[position + 1, TIME], states[position + 1, GAP], states[position + 1, LATE] = time, gap, late
+        if settled:
+            break
+    return change
+
+
+@kernel
+def _walk(
+    jobs: Jobs, order: Ints, states: IntRows, best: Ints, to_beat: int, moves: int, temperature: float, seed: int
+) -> bool:
+    """Tries random moves at one temperature. Says whether it left an order below `to_beat` in `best`."""
+    count, total, improved = len(order), 0, False
+    _refresh(jobs, order, states, 0, count)
+    for position in range(count):
+        total += states[position + 1, LATE]
+    for move in range(moves):
+        seed, reach = next_random(seed)
+        seed, place = next_random(seed)
+        seed, luck = next_random(seed)
+        distance = 1 + int(reach * reach * reach * (count - 1))
+        first = int(place * (count - distance))
+        kind = SWAP if move & 1 else POSTPONE if move & 2 else ADVANCE
+        if _is_acceptable(jobs, order, states, kind, first, first + distance, int(-temperature * math.log(luck))):
+            _move(order, kind, first, first + distance)
+            total += _refresh(jobs, order, states, first, first + distance)
+        if total < to_beat:
+            to_beat, improved = total, True
+            for position in range(count):
+                best[position] = order[position]
+    return improved

@@ -1,0 +1,118 @@
+"""A vector of `LANES` 32-bit floats for kernels.
+
+The table loops run over short, scattered stretches of gaps, which the compiler would not vectorise by itself.
+LLVM maps this type to whatever vector registers the processor has.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, Protocol, cast
+
+from llvmlite import ir  # type: ignore[import-untyped]
+from numba import extending
+from numba.core import types
+
+from lagflow.pipelines.search.compiling import Floats
+
+LANES = 16
+
+
+class Lanes(Protocol):
+    def __add__(self, other: "Lanes") -> "Lanes": ...
+    def __sub__(self, other: "Lanes") -> "Lanes": ...
+    def __mul__(self, other: "Lanes") -> "Lanes": ...
+
+
+_numba = cast(Any, extending)
+_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_POSITIONS = ir.VectorType(ir.IntType(32), LANES)
+
+
+class _LanesType(types.Type):
+    """What numba calls the vector."""
+
+
+_LANES = cast(Any, _LanesType)("Lanes")
+
+
+_numba.register_model(_LanesType)(lambda manager, kind: _numba.models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _instruction(signature: Any, emit: Callable[..., Any]) -> Any:
+    """A function for kernels that stands for the code which `emit(builder, *arguments)` writes."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return emit(builder, *arguments)
+
+    def function() -> None:
+        raise TypeError("only a kernel can use lanes")
+
+    def typer(context: Any) -> Any:
+        by_count = {
+            0: lambda: signature,
+            1: lambda x: signature,
+            2: lambda x, y: signature,
+            3: lambda x, y, z: signature,
+            4: lambda x, y, z, w: signature,
+        }
+        return by_count[len(signature.args)]
+
+    _numba.type_callable(function)(typer)
+    _numba.lower_builtin(function, *signature.args)(generate)
+    return function
+
+
+def _address(builder: Any, array: Any, index: Any) -> Any:
+    data = builder.extract_value(array, 4)  # after meminfo, parent, nitems and itemsize
+    return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    single = builder.insert_element(_VECTOR(None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(single, single, _POSITIONS(None))
+
+
+def _choose(builder: Any, x: Any, y: Any, if_less: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", x, y), if_less, otherwise)
+
+
+def _least(builder: Any, values: Any) -> Any:
+    distance = LANES
+    while distance := distance // 2:
+        others = builder.shuffle_vector(values, values, _POSITIONS([lane ^ distance for lane in range(LANES)]))
+        values = _choose(builder, values, others, values, others)
+    return builder.extract_element(values, ir.IntType(32)(0))
+
+
+def _any_at_most(builder: Any, x: Any, y: Any) -> Any:
+    bits = ir.IntType(LANES)
+    return builder.icmp_unsigned("!=", builder.bitcast(builder.fcmp_ordered("<=", x, y), bits), bits(0))
+
+
+_FLOATS, _PAIR = types.float32[::1], _LANES(_LANES, _LANES)
+
+load: Callable[[Floats, int], Lanes] = _instruction(
+    _LANES(_FLOATS, types.int64), lambda builder, array, index: builder.load(_address(builder, array, index), align=4)
+)
+store: Callable[[Floats, int, Lanes], None] = _instruction(
+    types.void(_FLOATS, types.int64, _LANES),
+    lambda builder, array, index, values: builder.store(values, _address(builder, array, index), align=4),
+)
+spread: Callable[[Any], Lanes] = _instruction(_LANES(types.float32), _spread)
+lane_numbers: Callable[[], Lanes] = _instruction(_LANES(), lambda builder: _VECTOR(list(map(float, range(LANES)))))
+where_less: Callable[[Lanes, Lanes, Lanes, Lanes], Lanes] = _instruction(_LANES(*[_LANES] * 4), _choose)
+# Both give their second argument where the first is not a number.
+lower: Callable[[Lanes, Lanes], Lanes] = _instruction(_PAIR, lambda builder, x, y: _choose(builder, x, y, x, y))
+higher: Callable[[Lanes, Lanes], Lanes] = _instruction(_PAIR, lambda builder, x, y: _choose(builder, y, x, x, y))
+least: Callable[[Lanes], float] = _instruction(types.float32(_LANES), _least)
+any_at_most: Callable[[Lanes, Lanes], bool] = _instruction(types.boolean(_LANES, _LANES), _any_at_most)
+
+
+def _define_operator(symbol: Any, name: str) -> None:
+    _numba.type_callable(symbol)(lambda context: lambda x, y: _LANES if x == y == _LANES else None)
+    _numba.lower_builtin(symbol, _LANES, _LANES)(lambda context, builder, _, pair: getattr(builder, name)(*pair))
+
+
+_define_operator(operator.add, "fadd")
+_define_operator(operator.sub, "fsub")
+_define_operator(operator.mul, "fmul")

@@ -1,0 +1,109 @@
+"""The best order and bound of a run, and the one place that decides when the run is over."""
+
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from threading import Lock
+
+from lagflow.instances.problem import WholeTimes
+from lagflow.pipelines.outcome import Monitor, Outcome, Progress, StopReason
+from lagflow.pipelines.search.orders import total_tardiness
+from lagflow.pipelines.search.scaling import reduced
+
+
+class Stopped(Exception):
+    """Unwinds the search once the run is over."""
+
+
+class Record:
+    """Shared by all threads. `best` and `bound` are totals of `times`, the reduced jobs that the search works on."""
+
+    def __init__(self, original: WholeTimes, time_limit: float, gap: float, monitor: Monitor) -> None:
+        self._started, self._cpu_started = time.perf_counter(), time.process_time()
+        self._original, self._reduced = original, reduced(original)
+        self._time_limit, self._gap, self._monitor = time_limit, Fraction(gap), monitor
+        self._lock = Lock()
+        self._reason: StopReason | None = None
+        self.times = self._reduced.times
+        self.order = tuple(range(len(original)))
+        self._true_best = total_tardiness(original, self.order)
+        self.best = total_tardiness(self.times, self.order)
+        self.bound = 0
+        self.nodes = 0
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def cutoff(self) -> int:
+        """Only totals up to this are still of interest."""
+        return self.best - 1
+
+    def offer(self, jobs: Iterable[int]) -> bool:
+        """Keeps the order if it is the best so far, and says so."""
+        order = tuple(map(int, jobs))
+        total, true_total = total_tardiness(self.times, order), total_tardiness(self._original, order)
+        with self._lock:
+            improved = total < self.best
+            self.best = min(self.best, total)
+            if true_total < self._true_best:
+                self.order, self._true_best = order, true_total
+                self._report()
+        return improved
+
+    def prove(self, bound: int) -> None:
+        """Notes that no order better than the best one costs less than `bound`."""
+        with self._lock:
+            if min(bound, self.best) > self.bound:
+                self.bound = min(bound, self.best)
+                self._report()
+
+    def count(self, nodes: int) -> None:
+        with self._lock:
+            self.nodes += nodes
+
+    def stop(self, reason: StopReason) -> None:
+        self._reason = self._reason or reason
+
+    def check(self) -> None:
+        """Raises `Stopped` if the run is over."""
+        if self.bound >= self.best:
+            self.stop(StopReason.FINISHED)
+        elif self._gap and self._true_best - self._true_bound <= self._gap * self._true_best:
+            self.stop(StopReason.GAP_LIMIT)
+        elif self._monitor.stop.is_set():
+            self.stop(StopReason.INTERRUPTED)
+        elif self.seconds >= self._time_limit:
+            self.stop(StopReason.TIME_LIMIT)
+        if self._reason:
+            raise Stopped
+
+    @contextmanager
+    def clocks_paused(self) -> Iterator[None]:
+        started, cpu_started = time.perf_counter(), time.process_time()
+        try:
+            yield
+        finally:
+            self._started += time.perf_counter() - started
+            self._cpu_started += time.process_time() - cpu_started
+
+    def outcome(self) -> Outcome:
+        finished = self.bound >= self.best
+        return Outcome(
+            StopReason.FINISHED if finished else self._reason or StopReason.INTERRUPTED,
+            self.order,
+            self._true_bound * self._original.unit,
+            nodes=self.nodes,
+            seconds=self.seconds,
+            cpu_seconds=time.process_time() - self._cpu_started,
+        )
+
+    @property
+    def _true_bound(self) -> int:
+        return self._reduced.offset + self._reduced.unit * self.bound
+
+    def _report(self) -> None:
+        unit = self._original.unit
+        self._monitor.on_progress(Progress(self._true_best * unit, self._true_bound * unit))
