@@ -32,9 +32,7 @@ def parse_json(text: str, source: str) -> Any:
         return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         place = f"{source}, line {error.lineno}, column {error.colno}"
-        raise InputError(
-            f"{place}: not valid JSON ({error.msg}). Mend it there; it may be cut short."
-        ) from None
+        raise InputError(f"{place}: not valid JSON ({error.msg}). Mend it there; it may be cut short.") from None
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     except (ValueError, ArithmeticError, RecursionError):
@@ -82,10 +80,8 @@ def instance_from_document(document: object, source: str, default_name: str = "i
     if len(entries) > MOST_JOBS:
         raise InputError(f"{source}: {TOO_MANY_JOBS}.")
     name, origin = document.get("name") or default_name, document.get("origin") or {}
-    if not isinstance(name, str) or not isinstance(origin, dict) or not _can_dump([name, origin]):
-        raise InputError(
-            f'{source}: "name" must be plain text and "origin" a plain object. Mend or remove them.'
-        )
+    if not isinstance(name, str) or not isinstance(origin, dict) or not is_plain([name, origin]):
+        raise InputError(f'{source}: "name" must be plain text and "origin" a plain object. Mend or remove them.')
     jobs = _jobs(entries, source)
     unknown = [key for key in document if key not in ("format", "name", "jobs", "origin")]
     unknown += dict.fromkeys(key for entry in entries for key in entry if key not in ("id", *TIME_FIELDS))
@@ -106,9 +102,7 @@ def _jobs(entries: list[object], source: str) -> list[Job]:
             try:
                 jobs.append(job := Job(*(fields.get(key) for key in ("id", *TIME_FIELDS))))  # type: ignore[arg-type]
                 if (first := numbers.setdefault(job.id, number)) != number:
-                    faults.append(
-                        f"job {number}: the id {quoted(job.id)} repeats job {first}. Give each its own."
-                    )
+                    faults.append(f"job {number}: the id {quoted(job.id)} repeats job {first}. Give each its own.")
             except InputError:
                 faults += [f"job {number} ({quoted(fields['id'])}): {cause}." for cause in _causes(fields)]
         if len(faults) > MOST_FAULTS_LISTED:
@@ -122,13 +116,12 @@ def _causes(fields: Mapping[str, object]) -> list[str]:
     causes = []
     for key in ("id", *TIME_FIELDS):
         try:
-            checked_id(fields[key]) if key == "id" else checked_time(
-                fields[key], may_be_negative=key == "due"
-            )
+            if key == "id":
+                checked_id(fields[key])
+            else:
+                checked_time(fields[key], may_be_negative=key == "due")
         except KeyError:
-            causes.append(
-                f'"{key}" is missing (it has {listed(list(fields))}). Each job needs "a", "b" and "due"'
-            )
+            causes.append(f'"{key}" is missing (it has {listed(list(fields))}). Each job needs "a", "b" and "due"')
         except ValueError as cause:
             causes.append(f'"{key}" {quoted("null" if fields[key] is None else fields[key])} {cause}')
     return causes
@@ -141,9 +134,7 @@ def _holds_too_many_values(text: str) -> bool:
     if count(text) <= _MOST_VALUES:
         return False
     # Commas inside ids are not values.
-    return (
-        text.count('"') > 4 * _MOST_VALUES or count(re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text)) > _MOST_VALUES
-    )
+    return text.count('"') > 4 * _MOST_VALUES or count(re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text)) > _MOST_VALUES
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -160,7 +151,8 @@ def _exact_number(value: object) -> orjson.Fragment:
     return orjson.Fragment(str(value))
 
 
-def _can_dump(value: object) -> bool:
+def is_plain(value: object) -> bool:
+    """Whether it can be written as JSON again."""
     try:
         # The nesting leaves room for the documents that hold an instance.
         dump_json([[[value]]])

@@ -3,7 +3,7 @@
 import codecs
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -13,13 +13,13 @@ from lagflow.instances.errors import InputError, printable
 StrPath = str | os.PathLike[str]
 
 LARGEST_FILE = 50 * 2**20
-TEMPORARY_SUFFIX = ".lagflow-tmp"
+_TEMPORARY_SUFFIX = ".lagflow-tmp"
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 
 
@@ -36,9 +36,7 @@ class Source:
     def read(self, limit: int = LARGEST_FILE) -> bytes:
         data = self.head + self._stream.read(limit + 1 - len(self.head))
         if len(data) > limit:
-            raise InputError(
-                f"{self.name} is past the limit of {limit >> 20} MB. Check that it is the right file."
-            )
+            raise InputError(f"{self.name} is past the limit of {limit >> 20} MB. Check that it is the right file.")
         if not data.strip():
             raise InputError(f"{self.name} is empty. Check the file, or the command that wrote it.")
         return data
@@ -46,10 +44,14 @@ class Source:
     def text(self, limit: int = LARGEST_FILE) -> str:
         return decode(self.read(limit), self.name)
 
-    def copy_to(self, path: Path) -> None:
-        with path.open("wb") as copy:
-            copy.write(self.head)
-            shutil.copyfileobj(self._stream, copy)
+    def copy_as_ascii(self, path: Path) -> None:
+        """For a file too large to hold. Undoes what Windows tools add: a mark, UTF-16 and carriage returns."""
+        decoder = codecs.getincrementaldecoder(_marked_encoding(self.head) or "latin-1")("ignore")
+        with naming_write_failure(path), path.open("wb") as copy:
+            block = self.head
+            while block:
+                copy.write(decoder.decode(block).encode("ascii", "ignore").replace(b"\r", b""))
+                block = self._stream.read(2**20)
 
 
 @contextmanager
@@ -65,23 +67,28 @@ def open_source(path: StrPath) -> Iterator[Source]:
 
 def decode(data: bytes, source: str) -> str:
     """UTF-8 or UTF-16, with or without a mark; failing those, Windows-1252."""
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:64]:
-        encodings = ["utf-16-le" if data[1:64:2].count(0) > data[0:64:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    marked = _marked_encoding(data)
+    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
         with suppress(UnicodeDecodeError):
             text = data.decode(encoding)
             if "\0" not in text:
                 return text.lstrip("\ufeff").removesuffix("\x1a")
-    raise InputError(
-        f"{source} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8 text or as xlsx."
-    )
+    raise InputError(f"{source} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8 text or as xlsx.")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    if b"\0" in data[:64]:
+        return "utf-16-le" if data[1:64:2].count(0) > data[0:64:2].count(0) else "utf-16-be"
+    return None
 
 
 @contextmanager
 def replacing(path: StrPath) -> Iterator[BinaryIO]:
     """Writes under a temporary name and renames, so that no reader ever sees half a file."""
-    with _naming_failure(path):
+    with naming_write_failure(path):
         if _is_device(Path(path)):
             with Path(path).open("wb") as device:
                 yield device
@@ -107,7 +114,7 @@ def write_file(path: StrPath, data: bytes) -> None:
 
 def check_writable(path: StrPath) -> None:
     """Fails now, and not after an hour of solving, if the file could not be written."""
-    with _naming_failure(path):
+    with naming_write_failure(path):
         if Path(path).is_dir():
             raise IsADirectoryError(0, "it is a folder")
         if not _is_device(Path(path)):
@@ -117,9 +124,27 @@ def check_writable(path: StrPath) -> None:
 
 
 def make_folder(path: Path) -> None:
-    with _naming_failure(path):
+    with naming_write_failure(path):
         path.mkdir(parents=True, exist_ok=True)
     check_writable(path / "probe")
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    import tempfile
+
+    with naming_write_failure("a temporary folder (TMPDIR)"):
+        folder = tempfile.TemporaryDirectory(prefix="lagflow-", ignore_cleanup_errors=True)
+    with folder:
+        yield Path(folder.name)
+
+
+def remove_leftovers(folder: Path, names: Iterable[str]) -> None:
+    """Removes what a killed writer left of these files. Others' temporary files may still be in use."""
+    endings = {name[-40:] for name in names}
+    for leftover in folder.glob(f".*{_TEMPORARY_SUFFIX}"):
+        if leftover.name[1:].rsplit(".", 2)[0] in endings:
+            leftover.unlink(missing_ok=True)
 
 
 def _is_device(path: Path) -> bool:
@@ -127,11 +152,11 @@ def _is_device(path: Path) -> bool:
 
 
 def _temporary_beside(path: Path) -> Path:
-    return path.with_name(f".{os.urandom(8).hex()}{TEMPORARY_SUFFIX}")
+    return path.with_name(f".{path.name[-40:]}.{os.urandom(6).hex()}{_TEMPORARY_SUFFIX}")
 
 
 @contextmanager
-def _naming_failure(path: StrPath) -> Iterator[None]:
+def naming_write_failure(path: StrPath) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:

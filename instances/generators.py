@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from enum import StrEnum
 from fractions import Fraction
 from itertools import product
 from math import floor
 from random import Random
 
+from lagflow.instances.choices import Choice
 from lagflow.instances.errors import InputError
 from lagflow.instances.numbers import LARGEST_TIME, Number, as_text, checked_time
 from lagflow.instances.problem import MOST_JOBS, Instance, Job
 
 
-class Scheme(StrEnum):
+class Scheme(Choice):
     PAPER = "paper"
     HARD = "hard"
 
@@ -83,9 +83,7 @@ def generate_suite(
     suite = Scheme(suite)
     known = SUITE_SIZES[suite]
     if unknown := [size for size in sizes if size not in known]:
-        raise InputError(
-            f"the {suite} suite has no size {unknown[0]}. Choose from {', '.join(map(str, known))}."
-        )
+        raise InputError(f"the {suite} suite has no size {unknown[0]}. Choose from {', '.join(map(str, known))}.")
     for jobs in (size for size in known if size in sizes or not sizes):
         if suite is Scheme.PAPER:
             for lag, step in product(PAPER_LAGS if max_lag is None else [max_lag], range(5)):

@@ -42,13 +42,9 @@ class Job:
         try:
             checked_id(self.id)
             for name in TIME_FIELDS:
-                object.__setattr__(
-                    self, name, checked_time(getattr(self, name), may_be_negative=name == "due")
-                )
+                object.__setattr__(self, name, checked_time(getattr(self, name), may_be_negative=name == "due"))
         except ValueError as cause:
-            raise InputError(
-                f"job {quoted(self.id)}: {name} {quoted(getattr(self, name))} {cause}."
-            ) from None
+            raise InputError(f"job {quoted(self.id)}: {name} {quoted(getattr(self, name))} {cause}.") from None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,24 @@
+"""From an instance or a model file to a result."""
+
+from lagflow.pipelines.importing import read_solution
+from lagflow.pipelines.outcome import Monitor, Progress, StopReason
+from lagflow.pipelines.result import Method, Result, Status
+from lagflow.pipelines.result_files import read_result
+from lagflow.pipelines.settings import Settings, Solver
+from lagflow.pipelines.solving import score, solve, solve_model
+
+__all__ = [
+    "Method",
+    "Monitor",
+    "Progress",
+    "Result",
+    "Settings",
+    "Solver",
+    "Status",
+    "StopReason",
+    "read_result",
+    "read_solution",
+    "score",
+    "solve",
+    "solve_model",
+]

@@ -21,9 +21,7 @@ def instance_from_text(text: str, source: Source, columns: str | None, decimal: 
     width = Width.SAME if separator in (SPACES, WIDE_SPACES) else Width.AT_MOST
     rows = split_rows(text, separator, source.name)
     # Semicolons come from places where 1.234 is a thousand and more.
-    return Instance(
-        _jobs(rows, source.name, columns, decimal, width, assumes_point=separator != ";"), source.stem
-    )
+    return Instance(_jobs(rows, source.name, columns, decimal, width, assumes_point=separator != ";"), source.stem)
 
 
 def instance_from_workbook(
@@ -40,9 +38,7 @@ def instance_from_workbook(
                 find_layout(sample, columns, name)
                 candidates.append(name)
         if len(candidates) > 1:
-            raise InputError(
-                f"{source.name} has jobs on the sheets {listed(candidates)}. Choose one with --sheet."
-            )
+            raise InputError(f"{source.name} has jobs on the sheets {listed(candidates)}. Choose one with --sheet.")
         names = candidates or workbook.visible_sheets
     else:
         names = [name for name in workbook.sheets if name.strip().casefold() == sheet.strip().casefold()]
@@ -55,9 +51,7 @@ def instance_from_workbook(
         )
     if sheet is None and len(workbook.visible_sheets) > 1:
         warn(f"{source.name}: reading the sheet {quoted(names[0])}. --sheet chooses another.")
-    jobs = _jobs(
-        workbook.rows(names[0]), workbook.place(names[0]), columns, decimal, Width.ANY, assumes_point=True
-    )
+    jobs = _jobs(workbook.rows(names[0]), workbook.place(names[0]), columns, decimal, Width.ANY, assumes_point=True)
     return Instance(jobs, source.stem)
 
 
@@ -74,9 +68,7 @@ def _jobs(
         raise InputError(f"--decimal is {quoted(decimal)}. Choose point or comma.")
     sample = list(islice(rows, SAMPLE_ROWS))
     layout = find_layout(sample, columns, source)
-    jobs = JobReader(layout, source, width, _MARKS[decimal], assumes_point).read(
-        chain(sample[layout.body :], rows)
-    )
+    jobs = JobReader(layout, source, width, _MARKS[decimal], assumes_point).read(chain(sample[layout.body :], rows))
     may_count = layout.body and (width is Width.SAME or not layout.header)
     count = job_count(sample[0], len(layout.columns)) if may_count else None
     if count is not None and count != len(jobs):

@@ -81,6 +81,4 @@ def _quoted(lines: Iterator[str], separator: str, source: str) -> Iterator[tuple
             yield number, [cell.strip() for cell in cells]
     except csv.Error:
         pass
-    raise InputError(
-        f"{source}, row {number + 1}: a quotation mark is never closed, or a cell is too long. Mend it."
-    )
+    raise InputError(f"{source}, row {number + 1}: a quotation mark is never closed, or a cell is too long. Mend it.")

@@ -40,10 +40,9 @@ class JobReader:
     def read(self, body: Iterator[Row]) -> list[Job]:
         rows = self._kept_rows(body)
         notes = {name: self.layout.note(column) for name, column in self.layout.time_columns.items()}
-        if rows and all(unit_named(str(rows[0][column])) for column in self.layout.time_columns.values()):
-            if not any(character.isdigit() for cell in rows[0].filled for character in str(cell)):
-                units = rows.pop(0)
-                notes = {name: str(units[column]) for name, column in self.layout.time_columns.items()}
+        if rows and self._holds_only_units(rows[0]):
+            units = rows.pop(0)
+            notes = {name: str(units[column]) for name, column in self.layout.time_columns.items()}
         rows = self._without_totals(self._without_remarks(rows))
         if len(rows) > MOST_JOBS:
             raise InputError(f"{self.source}: {TOO_MANY_JOBS}.")
@@ -63,6 +62,10 @@ class JobReader:
         place = f"row {row.number}" + ("" if column is None else f", {self.layout.title(column)}")
         self.faults.append((row.number, f"{place}: {cause}."))
 
+    def _holds_only_units(self, row: Row) -> bool:
+        has_digits = any(character.isdigit() for cell in row.filled for character in str(cell))
+        return not has_digits and all(unit_named(str(row[column])) for column in self.layout.time_columns.values())
+
     def _kept_rows(self, body: Iterator[Row]) -> list[Row]:
         rows: list[Row] = []
         for row in body:
@@ -78,7 +81,8 @@ class JobReader:
         last = max((row.number for row in rows if self.layout.numbers_in(row)), default=0)
         below = [row.number for row in rows if row.number > last]
         footer = below[0] if below and below[0] > last + 1 else float("inf")
-        kept, remarks = [], []
+        kept: list[Row] = []
+        remarks: list[Row] = []
         for row in rows:
             has_times = any(row[column] for column in self.layout.time_columns.values())
             is_comment = re.match(r"#(\s|$)", str(row.filled[0])) and self.width is Width.SAME
@@ -119,9 +123,7 @@ class JobReader:
                 self._fault(row, id_column, f"{cause}. Delete the row, or rename the job")
                 continue
             if label:
-                warn(
-                    f"{self.source}: row {row.number} is read as a job, though {quoted(label)} suggests a total."
-                )
+                warn(f"{self.source}: row {row.number} is read as a job, though {quoted(label)} suggests a total.")
             kept.append(row)
         return kept
 
@@ -166,13 +168,9 @@ class JobReader:
         for row in rows:
             cell = row[column]
             try:
-                value = number_in(
-                    cell, mark or (POINT if self.assumes_point and POINT in str(cell) else None)
-                )
+                value = number_in(cell, mark or (POINT if self.assumes_point and POINT in str(cell) else None))
                 times.append(
-                    checked_time(
-                        EXACT.multiply(value, factor) if factor > 1 else value, may_be_negative=name == "due"
-                    )
+                    checked_time(EXACT.multiply(value, factor) if factor > 1 else value, may_be_negative=name == "due")
                 )
             except ValueError as cause:
                 self._fault(row, column, f"{quoted(cell) if cell else 'the cell'} {cause}")

@@ -101,24 +101,18 @@ def _by_position(rows: Sequence[Row], entries: Sequence[str], source: str) -> La
         if bare.numbers_in(row) and not (index == 0 and job_count(row, len(places)) is not None):
             above = rows[index - 1] if index else None
             is_header = above and all(above[column] for column in bare.time_columns.values())
-            return Layout(
-                places, above if is_header and above and not bare.numbers_in(above) else None, index
-            )
+            return Layout(places, above if is_header and above and not bare.numbers_in(above) else None, index)
     raise InputError(f"{source} has no numbers in the columns that --columns names. Check their order.")
 
 
 def job_count(row: Row, fields: int) -> int | None:
     """What a first line such as "50", or "50 2" for jobs and machines, says the number of jobs is."""
     words = [str(cell) for cell in row.filled]
-    counts = (
-        words[0].isdecimal() and len(words[0]) < 10 and (not words[1:] or (words[1:] == ["2"] and fields > 2))
-    )
+    counts = words[0].isdecimal() and len(words[0]) < 10 and (not words[1:] or (words[1:] == ["2"] and fields > 2))
     return int(words[0]) if counts else None
 
 
-def _by_header(
-    rows: Sequence[Row], chosen: Mapping[str, str], required: Sequence[str], source: str
-) -> Layout:
+def _by_header(rows: Sequence[Row], chosen: Mapping[str, str], required: Sequence[str], source: str) -> Layout:
     matches = [_columns_by_field(row, chosen) for row in rows]
     index = max(range(len(rows)), key=lambda index: sum(field in matches[index] for field in required))
     header, found = rows[index], matches[index]
@@ -139,9 +133,7 @@ def _by_header(
     for field, columns in found.items():
         if field != "id" and len(columns) > 1:
             titles = " and ".join(map(layout.title, columns[:2]))
-            raise InputError(
-                f"{source}, row {header.number}: {titles} could both be {field}. Choose, {_COLUMNS_HELP}."
-            )
+            raise InputError(f"{source}, row {header.number}: {titles} could both be {field}. Choose, {_COLUMNS_HELP}.")
     return layout
 
 

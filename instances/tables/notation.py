@@ -8,9 +8,7 @@ from lagflow.instances.tables.cells import Cell, ShownNumber, Unusable
 
 POINT, COMMA = ".", ","
 CALENDAR_DATE = "is a calendar date. Give the time from the start of the plan, in the unit of the other times"
-CLOCK_TIME = (
-    "is a time of day or a duration with a colon. Give a plain number, such as 90 for 1:30 in minutes"
-)
+CLOCK_TIME = "is a time of day or a duration with a colon. Give a plain number, such as 90 for 1:30 in minutes"
 
 _SPACES = " \xa0\u202f\u2009'\u2019"
 _DATE = re.compile(
@@ -21,9 +19,7 @@ _CLOCK = re.compile(r"\d+:\d\d")
 
 def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
     whole = rf"[1-9]\d{{0,2}}(?P<group>[{grouping}{_SPACES}])(?:\d{{3}}(?P=group))*\d{{3}}"
-    return re.compile(
-        rf"[-+]?(?:(?:{whole}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d{{1,4}})?", re.ASCII
-    )
+    return re.compile(rf"[-+]?(?:(?:{whole}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d{{1,4}})?", re.ASCII)
 
 
 _PATTERNS = {POINT: _pattern(POINT, COMMA), COMMA: _pattern(COMMA, POINT)}
@@ -73,10 +69,6 @@ def number_in(cell: Cell, mark: str | None) -> Decimal:
         raise ValueError(cell.cause)
     if not cell:
         raise ValueError("is blank. Fill it in, with 0 if there is no such time")
-    if _DATE.match(str(cell)) and not str(cell).lower().endswith(
-        ("min", "mins", "hrs", "hours", "days", "sec")
-    ):
+    if _DATE.match(str(cell)) and not str(cell).lower().endswith(("min", "mins", "hrs", "hours", "days", "sec")):
         raise ValueError(CALENDAR_DATE)
-    raise ValueError(
-        CLOCK_TIME if _CLOCK.match(str(cell)) else "is not a number. Write one such as 12 or 7.5"
-    )
+    raise ValueError(CLOCK_TIME if _CLOCK.match(str(cell)) else "is not a number. Write one such as 12 or 7.5")

@@ -29,13 +29,9 @@ def conversion_factors(notes: Mapping[str, str], source: str) -> dict[str, int]:
     """What to multiply each field by, given what its header has in brackets."""
     units = {field: unit_named(note) or note.casefold() for field, note in notes.items()}
     stated = set(units.values()) - {""}
-    described = ", ".join(
-        f"{field} in {quoted(note) if note else 'no unit'}" for field, note in notes.items()
-    )
+    described = ", ".join(f"{field} in {quoted(note) if note else 'no unit'}" for field, note in notes.items())
     if len(stated) > 1 and not stated & _SPELLINGS.keys():
-        warn(
-            f"{source}: the brackets name no unit that lagflow knows ({described}); all are taken as one unit."
-        )
+        warn(f"{source}: the brackets name no unit that lagflow knows ({described}); all are taken as one unit.")
     elif len(stated) > 1:
         if not set(units.values()) <= _MILLISECONDS.keys():
             raise InputError(

@@ -24,9 +24,7 @@ from lagflow.instances.tables.notation import CALENDAR_DATE, CLOCK_TIME
 
 # openpyxl needs about 150 bytes for each element that it holds.
 _MOST_ELEMENTS = 3_000_000
-_UNSAVED = (
-    "is a formula with no saved value. Open the workbook in a spreadsheet program, recalculate and save it"
-)
+_UNSAVED = "is a formula with no saved value. Open the workbook in a spreadsheet program, recalculate and save it"
 
 
 class Workbook:
@@ -36,15 +34,11 @@ class Workbook:
             parts = self._checked_parts(data)
             self._values = load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
             has_formulas = any(re.search(rb"<(\w+:)?f[ >]", part) for part in _sheet_parts(parts))
-            self._formulas = (
-                load_workbook(BytesIO(data), read_only=True, keep_links=False) if has_formulas else None
-            )
+            self._formulas = load_workbook(BytesIO(data), read_only=True, keep_links=False) if has_formulas else None
             # Libraries that cannot calculate save a 0 for each formula, and set this flag.
             self._uncalculated = b'fullCalcOnLoad="1"' in parts.get("xl/workbook.xml", b"")
             self.sheets = [sheet.title for sheet in self._values.worksheets]
-            self.visible_sheets = [
-                sheet.title for sheet in self._values.worksheets if sheet.sheet_state == "visible"
-            ]
+            self.visible_sheets = [sheet.title for sheet in self._values.worksheets if sheet.sheet_state == "visible"]
 
     def place(self, sheet: str) -> str:
         return f"{self._source}, sheet {quoted(sheet)}"
@@ -66,11 +60,7 @@ class Workbook:
 
     def _cell(self, cell: Any, typed: Any) -> Cell:
         value = cell.value
-        if (
-            typed.data_type == "f"
-            and cell.data_type == "n"
-            and (value is None or (value == 0 and self._uncalculated))
-        ):
+        if typed.data_type == "f" and cell.data_type == "n" and (value is None or (value == 0 and self._uncalculated)):
             return Unusable(typed.value if isinstance(typed.value, str) else "=...", _UNSAVED)
         if value is None:
             return ""
@@ -90,16 +80,10 @@ class Workbook:
         """Applies the limits before openpyxl, which would take too long to find a workbook too large."""
         with ZipFile(BytesIO(data)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > LARGEST_FILE:
-                raise InputError(
-                    f"{self._source} unpacks past the limit of 50 MB. Save the jobs' sheet alone."
-                )
-            parts = {
-                entry.filename: archive.open(entry).read(entry.file_size) for entry in archive.infolist()
-            }
+                raise InputError(f"{self._source} unpacks past the limit of 50 MB. Save the jobs' sheet alone.")
+            parts = {entry.filename: archive.open(entry).read(entry.file_size) for entry in archive.infolist()}
         if sum(part.count(b"<") - part.count(b"</") for part in parts.values()) > _MOST_ELEMENTS:
-            raise InputError(
-                f"{self._source} is past the limit of 3 million XML elements. Save the jobs' sheet alone."
-            )
+            raise InputError(f"{self._source} is past the limit of 3 million XML elements. Save the jobs' sheet alone.")
         sizes = [size for part in _sheet_parts(parts) if (size := _rows_with_values(part))]
         if sizes and min(sizes) > MOST_JOBS + 10 * SAMPLE_ROWS:
             raise InputError(f"{self._source}: {TOO_MANY_JOBS}.")
@@ -109,9 +93,8 @@ class Workbook:
     def _naming_damage(self) -> Iterator[None]:
         try:
             with warnings.catch_warnings():
-                warnings.simplefilter(
-                    "ignore"
-                )  # They are about styles and extensions, which do not matter here.
+                # They are about styles and extensions, which do not matter here.
+                warnings.simplefilter("ignore")
                 yield
         except InputError:
             raise

@@ -1,0 +1,88 @@
+"""Reads the solution file of a solver that the user ran."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from lagflow.instances.errors import InputError, printable, warn
+from lagflow.instances.files import Source, StrPath, open_source, scratch_folder
+from lagflow.instances.numbers import as_text
+from lagflow.modelgen.files import ModelFile, read_model
+from lagflow.pipelines.outcome import StopReason
+from lagflow.pipelines.result import Method, Result, Status
+from lagflow.pipelines.solvers.adapter import Adapter, Log, Solution
+from lagflow.pipelines.solvers.answers import outcome_of
+from lagflow.pipelines.solvers.locating import ADAPTERS
+from lagflow.pipelines.verdict import judge
+
+_LARGEST_FILE = 2**29
+
+
+def read_solution(path: StrPath, model: StrPath, log: StrPath | None = None) -> Result:
+    """The solution file of HiGHS, CBC or CPLEX for this model file. Only the log has a bound, and so a proof."""
+    with open_source(path) as source:
+        return solution_from_source(source, model, log)
+
+
+def adapter_for(text: str) -> Adapter | None:
+    return next((adapter for adapter in ADAPTERS.values() if adapter.solution_start.match(text)), None)
+
+
+def solution_from_source(source: Source, model_path: StrPath, log_path: StrPath | None) -> Result:
+    with open_source(model_path) as model_source, scratch_folder() as folder:
+        model = read_model(model_source, folder / "model")
+    text = source.text(_LARGEST_FILE).replace("\r\n", "\n")
+    if not (adapter := adapter_for(text)):
+        raise InputError(f"{source.name} is not a solution file of HiGHS, CBC or CPLEX. Pass the one that it wrote.")
+    try:
+        solution = adapter.read_solution(text)
+        log = Log() if log_path is None else _read_log(adapter, log_path, solution)
+        stop_reason = log.stop_reason or solution.stop_reason or StopReason.INTERRUPTED
+        outcome = outcome_of(solution, log, model, stop_reason)
+    except InputError:
+        raise
+    except ValueError as cause:
+        raise InputError(
+            f"{source.name} is no solution of {model_source.name}: {printable(str(cause)[:200])}. "
+            "Pass the model and the whole solution file of one run."
+        ) from None
+    if stop_reason is StopReason.SOLVER_ERROR:
+        outcome = replace(outcome, message=f"{adapter.name} did not end with a status that lagflow knows.")
+    method = Method(adapter.name, formulation=str(model.header.formulation), as_published=model.header.as_published)
+    result = replace(judge(model.header.instance, method, outcome), machine=None)
+    _warn_of_doubts(result, model, source.name, has_log=log_path is not None)
+    return result
+
+
+def _read_log(adapter: Adapter, path: StrPath, solution: Solution) -> Log:
+    log = Log()
+    with open_source(path) as source:
+        for line in source.text(_LARGEST_FILE).splitlines():
+            # A log file may be added to by run after run. The solution is of the last.
+            if log.stop_reason and adapter.banner.search(line):
+                log = Log()
+            adapter.read_line(log, line[:4096])
+    if log == Log():
+        raise InputError(
+            f"{source.name} is not a log of {adapter.name}, which wrote the solution. Pass that run's log."
+        )
+    found, logged = solution.objective if solution.values else None, log.best if log.stop_reason else None
+    if found is not None and logged is not None and abs(found - logged) > 1e-4 + 1e-7 * abs(found):
+        raise InputError(
+            f"{source.name} is the log of another run: it ends at {logged:.10g}, but the solution has {found:.10g}. "
+            "Pass the log and the solution of one run."
+        )
+    return log
+
+
+def _warn_of_doubts(result: Result, model: ModelFile, source: str, *, has_log: bool) -> None:
+    total, claimed = result.total_tardiness, result.model_objective
+    if (
+        total is not None
+        and claimed is not None
+        and claimed < Fraction(total) - model.header.scale.tick - 1e-6 * claimed
+    ):
+        warn(f"{source} states an objective of {claimed:.10g}, but its order has a total of {as_text(total)}.")
+    if model.header.as_published:
+        warn("the model has the published cuts: it may miss the optimum, and its bound proves nothing.")
+    elif result.status is Status.FEASIBLE and not has_log:
+        warn("a solution file holds no bound, so nothing is proved. Add the solver's log with --log.")

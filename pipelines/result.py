@@ -1,0 +1,92 @@
+"""The result of a run: a schedule that lagflow has evaluated itself, and what is proved about it."""
+
+import platform
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cache
+from pathlib import Path
+
+from lagflow.instances.numbers import Number
+from lagflow.instances.problem import Instance
+from lagflow.instances.schedule import Schedule, evaluate
+from lagflow.pipelines.outcome import StopReason
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    NONE = "none"
+
+
+@dataclass(frozen=True)
+class Method:
+    """How a result was made. With no `solver`, the user gave the order."""
+
+    solver: str | None = None
+    version: str | None = None
+    formulation: str | None = None
+    as_published: bool = False
+    time_limit: float | None = None
+    threads: int | None = None
+    seed: int | None = None
+    gap: float | None = None
+    memory_limit: int | None = None
+    solver_path: str | None = None
+    solver_options: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        words = (self.solver or "given order", self.formulation, "as published" if self.as_published else None)
+        return " ".join(filter(None, words))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`lower_bound` is a bound on the scheduling problem; the solver's own figure is `model_objective`."""
+
+    instance: Instance
+    method: Method
+    stop_reason: StopReason
+    schedule: Schedule | None = None
+    lower_bound: Number | None = None
+    model_objective: float | None = None
+    nodes: int | None = None
+    seconds: float | None = None
+    cpu_seconds: float | None = None
+    message: str | None = None
+    machine: Mapping[str, object] | None = None
+
+    @property
+    def status(self) -> Status:
+        if self.schedule is None:
+            return Status.NONE
+        return Status.OPTIMAL if self.lower_bound == self.schedule.total_tardiness else Status.FEASIBLE
+
+    @property
+    def total_tardiness(self) -> Number | None:
+        return self.schedule.total_tardiness if self.schedule else None
+
+    @property
+    def sequence(self) -> tuple[str, ...] | None:
+        return self.schedule.sequence if self.schedule else None
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the total by which a better schedule might still be lower."""
+        if self.total_tardiness is None or self.lower_bound is None:
+            return None
+        return float(self.total_tardiness - self.lower_bound) / float(self.total_tardiness or 1)
+
+    @property
+    def file_order_tardiness(self) -> Number:
+        return evaluate(self.instance).total_tardiness
+
+
+@cache
+def this_machine() -> dict[str, object]:
+    cpu = platform.machine()
+    with suppress(OSError, StopIteration), Path("/proc/cpuinfo").open() as lines:
+        cpu = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return {"host": platform.node(), "cpu": cpu, "system": platform.system(), "python": platform.python_version()}

@@ -1,0 +1,134 @@
+"""A result as a JSON document. Reading one evaluates its sequence again, so an edited file cannot claim more."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from decimal import Decimal
+from typing import Any
+
+from lagflow.instances.documents import (
+    check_format,
+    dump_json,
+    instance_document,
+    instance_from_document,
+    is_plain,
+    parse_json,
+)
+from lagflow.instances.errors import InputError, quoted
+from lagflow.instances.files import LARGEST_FILE, Source, StrPath, open_source
+from lagflow.instances.numbers import plain
+from lagflow.instances.schedule import Schedule, evaluate
+from lagflow.pipelines.outcome import StopReason
+from lagflow.pipelines.result import Method, Result
+
+RESULT_FORMAT = "lagflow-result/1"
+SCHEDULE_TIMES = ("start1", "end1", "start2", "end2", "tardiness")
+_NUMBER = (int, Decimal)
+
+
+def result_document(result: Result) -> dict[str, object]:
+    return {
+        "format": RESULT_FORMAT,
+        "instance": instance_document(result.instance),
+        "method": asdict(result.method),
+        "status": result.status,
+        "stop_reason": result.stop_reason,
+        "message": result.message,
+        "total_tardiness": result.total_tardiness,
+        "lower_bound": result.lower_bound,
+        "file_order_tardiness": result.file_order_tardiness,
+        "sequence": result.sequence,
+        "schedule": _rows(result.schedule),
+        "model_objective": result.model_objective,
+        "nodes": result.nodes,
+        "seconds": result.seconds,
+        "cpu_seconds": result.cpu_seconds,
+        "machine": result.machine,
+    }
+
+
+def dump_result(result: Result) -> bytes:
+    return dump_json(result_document(result))
+
+
+def read_result(path: StrPath) -> Result:
+    """Reads a result file, and checks its totals and its verdict against its sequence."""
+    with open_source(path) as source:
+        return result_from_source(source)
+
+
+def result_from_source(source: Source) -> Result:
+    # A result holds each id three times.
+    document = parse_json(source.text(3 * LARGEST_FILE), source.name)
+    if not isinstance(document, dict) or "format" not in document:
+        raise InputError(f"{source.name} is not a lagflow result. Make one with `lagflow solve -o result.json`.")
+    check_format(document["format"], RESULT_FORMAT, source.name)
+    try:
+        return _result(document)
+    except ValueError as cause:
+        raise InputError(f"{source.name} is a damaged result: {str(cause).rstrip('.')}. Run it again.") from None
+
+
+def _rows(schedule: Schedule | None) -> list[dict[str, object]] | None:
+    if schedule is None:
+        return None
+    return [{"id": row.job.id, **{key: getattr(row, key) for key in SCHEDULE_TIMES}} for row in schedule.rows]
+
+
+def _result(document: Mapping[str, object]) -> Result:
+    instance = instance_from_document(document.get("instance"), "its instance")
+    sequence, bound = _value(document, "sequence", list), _value(document, "lower_bound", *_NUMBER)
+    if not all(isinstance(name, str) for name in sequence or ()):
+        raise ValueError('"sequence" is not a list of ids')
+    result = Result(
+        instance=instance,
+        method=_method(_value(document, "method", dict) or {}),
+        stop_reason=StopReason(str(document.get("stop_reason"))[:60]),
+        schedule=evaluate(instance, sequence) if sequence else None,
+        lower_bound=None if bound is None else plain(bound),
+        model_objective=_real(document, "model_objective"),
+        nodes=_value(document, "nodes", int),
+        seconds=_real(document, "seconds"),
+        cpu_seconds=_real(document, "cpu_seconds"),
+        message=_value(document, "message", str),
+        machine=_value(document, "machine", dict),
+    )
+    derived = {"total_tardiness": result.total_tardiness, "status": result.status, "schedule": _rows(result.schedule)}
+    for key, value in derived.items():
+        if (document.get(key) or None) != (value or None):
+            raise ValueError(f'"{key}" does not agree with its sequence and bound')
+    if bound and result.schedule and bound > result.schedule.total_tardiness:
+        raise ValueError("its bound is above its total")
+    if bound and result.method.as_published and result.method.formulation not in ("F1", "F2", None):
+        raise ValueError("it has a bound, but the published cuts give none")
+    return result
+
+
+def _method(fields: Mapping[str, object]) -> Method:
+    return Method(
+        solver=_value(fields, "solver", str),
+        version=_value(fields, "version", str),
+        formulation=_value(fields, "formulation", str),
+        as_published=bool(_value(fields, "as_published", bool)),
+        time_limit=_real(fields, "time_limit"),
+        threads=_value(fields, "threads", int),
+        seed=_value(fields, "seed", int),
+        gap=_real(fields, "gap"),
+        memory_limit=_value(fields, "memory_limit", int),
+        solver_path=_value(fields, "solver_path", str),
+        solver_options={key: str(value) for key, value in (_value(fields, "solver_options", dict) or {}).items()},
+    )
+
+
+def _value(fields: Mapping[str, object], key: str, *types: type) -> Any:
+    value: Any = fields.get(key)
+    if value is None:
+        return None
+    least = -1 if key == "model_objective" else 0
+    if type(value) not in types or not is_plain(value) or (type(value) in _NUMBER and not least <= value < 10**19):
+        raise ValueError(f'"{key}" cannot be {quoted(value)}')
+    return value
+
+
+def _real(fields: Mapping[str, object], key: str) -> float | None:
+    value = _value(fields, key, *_NUMBER)
+    return None if value is None else float(value)

@@ -1,0 +1,80 @@
+"""What a run is asked to do."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from lagflow.instances.choices import Choice
+from lagflow.instances.errors import InputError
+from lagflow.instances.files import StrPath
+from lagflow.modelgen.formulations import Formulation
+
+GB = 2**30
+_MOST_DEFAULT_THREADS = 8
+_LARGEST_SEED = 2_000_000_000
+
+
+class Solver(Choice):
+    BUILTIN = "builtin"
+    HIGHS = "highs"
+    CBC = "cbc"
+    CPLEX = "cplex"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The options of `lagflow solve`. `time_limit` is in seconds, `gap` a fraction and `memory_limit` in bytes."""
+
+    solver: Solver | str | None = None
+    formulation: Formulation | str | None = None
+    as_published: bool = False
+    time_limit: float = 60
+    gap: float = 0
+    memory_limit: int = 2 * GB
+    threads: int | None = None
+    seed: int = 1
+    solver_path: StrPath | None = None
+    solver_options: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.solver is not None:
+            object.__setattr__(self, "solver", Solver(self.solver))
+        if self.formulation is not None:
+            object.__setattr__(self, "formulation", Formulation(self.formulation))
+        object.__setattr__(self, "solver_options", {key: str(value) for key, value in self.solver_options.items()})
+        if not 0 < self.time_limit <= 10**9:
+            raise InputError(f"--time-limit is {self.time_limit:g}. Give seconds, above 0 and at most 10^9.")
+        if not 0 <= self.gap < 1:
+            raise InputError(f"--gap is {self.gap:g}. Give a fraction from 0 to below 1, such as 0.01 for 1%.")
+        if not 0 < self.memory_limit < math.inf:
+            raise InputError("--memory-limit must be above 0. Give a size such as 2GB or 500MB.")
+        if self.threads is not None and not 1 <= self.threads <= 1024:
+            raise InputError(f"--threads is {self.threads}. Choose from 1 to 1024.")
+        if not 0 <= self.seed <= _LARGEST_SEED:
+            raise InputError(f"--seed is {self.seed}. Choose from 0 to {_LARGEST_SEED:,}.")
+
+    def completed(self) -> Self:
+        """With every default filled in, so that two equal runs have equal settings."""
+        solver = self.solver or (Solver.HIGHS if self.formulation else Solver.BUILTIN)
+        if solver is Solver.BUILTIN and self.formulation:
+            raise InputError("the built-in search uses no formulation. Drop -f, or pass --solver highs, cbc or cplex.")
+        if solver is Solver.BUILTIN and (self.solver_path or self.solver_options):
+            raise InputError("--solver-path and --solver-option are for a solver program. Name it with --solver.")
+        formulation = None if solver is Solver.BUILTIN else Formulation(self.formulation or Formulation.F1)
+        return replace(
+            self,
+            solver=solver,
+            formulation=formulation,
+            as_published=bool(self.as_published and formulation and formulation.has_cuts),
+            threads=self.threads or min(available_cpus(), _MOST_DEFAULT_THREADS),
+        )
+
+
+def available_cpus() -> int:
+    """As many as the process was given."""
+    granted = os.environ.get("SLURM_CPUS_PER_TASK", "")
+    if granted.isdecimal() and int(granted):
+        return int(granted)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,64 @@
+"""From a solver's solution file and log to an outcome, whoever ran the solver."""
+
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+
+from lagflow.modelgen.files import ModelFile
+from lagflow.modelgen.header import TAG, Header
+from lagflow.pipelines.outcome import Outcome, Progress, StopReason
+from lagflow.pipelines.solvers.adapter import Log, Solution
+
+_ASSIGNMENT = re.compile(r"x_([0-9]{1,9})_([0-9]{1,9})")
+_ROUNDING = 0.01
+
+
+def order_in(values: Mapping[str, float], header: Header) -> tuple[int, ...]:
+    """The job at each position. A `ValueError` says why these values are no schedule for this model."""
+    n = len(header.instance.jobs)
+    if others := [name for name in values if TAG.fullmatch(name) and name != header.tag]:
+        raise ValueError(f"it belongs to another model ({others[0]}, not {header.tag})")
+    chosen = []
+    for name, value in values.items():
+        if not (match := _ASSIGNMENT.fullmatch(name)):
+            continue
+        if not (1 <= int(match[1]) <= n and 1 <= int(match[2]) <= n):
+            raise ValueError(f"it belongs to another model: it has {name}, but this one has {n} jobs")
+        if not (abs(value) <= _ROUNDING or abs(value - 1) <= _ROUNDING):
+            raise ValueError(f"{name} is {value:g}, neither 0 nor 1")
+        if value > 0.5:
+            chosen.append((int(match[2]) - 1, int(match[1]) - 1))
+    if not any(map(_ASSIGNMENT.fullmatch, values)):
+        raise ValueError("it has no variable x_I_J, so it belongs to another model or the solver renamed them")
+    chosen.sort()
+    order = tuple(job for _, job in chosen)
+    if not [position for position, _ in chosen] == sorted(order) == list(range(n)):
+        raise ValueError(f"it does not give each of the {n} jobs one position: it is damaged, or of another model")
+    return order
+
+
+def proved_bound(log: Log, model: ModelFile) -> Fraction | None:
+    if log.bound is None or log.unsound or not model.bounds_the_problem:
+        return None
+    scale = model.header.scale
+    return scale.proved((Fraction(log.bound) - Fraction(log.rounding)) * scale.objective_unit)
+
+
+def progress_in(log: Log, model: ModelFile) -> Progress:
+    scale = model.header.scale
+    best = None if log.best is None else scale.nearest(Fraction(log.best) * scale.objective_unit)
+    return Progress(best, proved_bound(log, model))
+
+
+def outcome_of(solution: Solution, log: Log, model: ModelFile, stop_reason: StopReason) -> Outcome:
+    """A `ValueError` says what is wrong with the solution."""
+    objective = solution.objective if solution.values else None
+    return Outcome(
+        stop_reason,
+        order=order_in(solution.values, model.header) if solution.values else None,
+        bound=None if stop_reason is StopReason.MODEL_INFEASIBLE else proved_bound(log, model),
+        model_objective=None if objective is None else max(0.0, objective * float(model.header.scale.objective_unit)),
+        nodes=solution.nodes if log.nodes is None else log.nodes,
+        seconds=log.seconds,
+        version=log.version,
+    )

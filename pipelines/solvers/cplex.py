@@ -1,0 +1,115 @@
+"""CPLEX: its interactive program, or else its Python package in a child process."""
+
+import re
+import sys
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+
+from lagflow.pipelines.outcome import StopReason
+from lagflow.pipelines.solvers.adapter import NUMBER, SOLUTION_FILE, Adapter, Log, Program, Request, Solution, finite
+
+_STATUS_CODES = {
+    **dict.fromkeys((101, 104, 105, 106), StopReason.FINISHED),
+    102: StopReason.GAP_LIMIT,
+    **dict.fromkeys((103, 119), StopReason.MODEL_INFEASIBLE),
+    **dict.fromkeys((107, 108, 131, 132), StopReason.TIME_LIMIT),
+    **dict.fromkeys((111, 112, 116, 117), StopReason.MEMORY_LIMIT),
+    **dict.fromkeys((113, 114), StopReason.INTERRUPTED),
+}
+_STATUS_WORDS = (
+    ("optimal, tolerance", StopReason.GAP_LIMIT),
+    ("optimal solution", StopReason.FINISHED),
+    ("time limit", StopReason.TIME_LIMIT),
+    ("memory", StopReason.MEMORY_LIMIT),
+    ("aborted", StopReason.INTERRUPTED),
+    ("limit exceeded", StopReason.FINISHED),
+    ("integer infeasible", StopReason.MODEL_INFEASIBLE),
+)
+_SUMMARY = re.compile(rf"MIP - (.*?)(?::\s+Objective =\s+({NUMBER}))?$")
+_NODE_ROW = re.compile(rf"[* ] *(\d+)\+? +\d+ .*? ({NUMBER}) +(-?\d+\.\d+(?:e[-+]\d+)?) +(?:\d+ +)?[\d.]+%")
+_FREE_EDITION = (
+    "this is the free edition of CPLEX, which solves up to 1,000 variables and 1,000 constraints: 30 jobs with F1, "
+    "fewer with the dominance cuts. Use a full CPLEX, --solver highs or --solver builtin"
+)
+
+
+class Cplex(Adapter):
+    name = "cplex"
+    how_to_get = "Put IBM's `cplex` program on PATH, or run `pip install cplex` for the free edition (30 jobs)"
+    version_arguments = ("-c", "quit")
+    banner = re.compile(
+        r"(?:Interactive Optimizer(?: Community Edition)? |Log started \(V|Version identifier: )(\d[\d.]*)"
+    )
+    solution_start = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<CPLEXSolution")
+
+    def candidates(self) -> Iterator[Program]:
+        yield from super().candidates()
+        if package := find_spec("cplex"):
+            script = str(Path(__file__).with_name("cplex_package.py"))
+            yield Program([sys.executable, "-P", script], f"{Path(package.origin or '').parent} (Python package)")
+
+    def prepare(self, folder: Path, request: Request) -> list[str]:
+        options = {
+            "timelimit": request.time_limit,
+            "threads": request.threads,
+            "randomseed": request.seed,
+            "mip tolerances mipgap": request.relative_gap,
+            "mip tolerances absmipgap": request.absolute_gap,
+            "mip tolerances integrality": request.integrality,
+            "output clonelog": -1,
+            **{key.replace(".", " "): value for key, value in request.options.items()},
+        }
+        commands = [f"set {key} {value}" for key, value in options.items()]
+        commands += [f"read {request.model}", "optimize", f"write {SOLUTION_FILE}", "quit"]
+        (folder / "commands.txt").write_text("\n".join(commands) + "\n")
+        return ["-f", "commands.txt"]
+
+    def read_log_line(self, log: Log, line: str) -> None:
+        line = re.sub(r"^(CPLEX> )+", "", line)
+        # What follows the first time is about a later solve.
+        if log.seconds is not None:
+            return
+        if summary := _SUMMARY.match(line):
+            words = summary[1].lower()
+            reasons = (reason for phrase, reason in _STATUS_WORDS if phrase in words)
+            log.stop_reason = log.stop_reason or next(reasons, StopReason.SOLVER_ERROR)
+            log.note_best(summary[2] or "")
+            if "optimal solution" in words:
+                log.note_bound(summary[2] or "", digits=11)
+        elif bound := re.match(rf"Current MIP best bound = +({NUMBER})", line):
+            log.note_bound(bound[1], digits=11)
+        elif spent := re.match(rf"Solution time = +({NUMBER}) sec\.(?:.*Nodes = (\d+))?", line):
+            log.seconds, log.nodes = finite(spent[1]), int(spent[2]) if spent[2] else log.nodes
+        elif row := _NODE_ROW.match(line):
+            log.nodes = int(row[1])
+            log.note_best(row[2])
+            log.note_bound(row[3], digits=6)
+            log.rounding += 0.00005
+        elif re.match(r"CPLEX Error +1001\b", line):
+            log.stop_reason = StopReason.MEMORY_LIMIT
+        elif re.match(r"CPLEX Error +1016\b", line):
+            log.complaint = _FREE_EDITION
+        elif re.match(r"CPXPARAM_MIP_Tolerances_(Rel)?ObjDifference", line):
+            log.unsound = True
+        elif re.match(r"(Command|Parameter|Option) .* does not exist|CPLEX Error +101[345]\b", line):
+            log.bad_option = log.bad_option or line
+
+    def read_solution(self, text: str) -> Solution:
+        from defusedxml.ElementTree import ParseError, fromstring
+
+        try:
+            root = fromstring(text.strip())
+        except ParseError as error:
+            raise ValueError(f"it is not whole XML ({error})") from None
+        # Of a pool of solutions, the first is the incumbent.
+        header, variables = root.find(".//header"), root.find(".//variables")
+        if header is None or variables is None:
+            raise ValueError("it has no header or no variables")
+        nodes = header.get("MIPNodes", "")
+        return Solution(
+            _STATUS_CODES.get(int(header.get("solutionStatusValue", "0")), StopReason.SOLVER_ERROR),
+            {variable.get("name", ""): float(variable.get("value", "")) for variable in variables},
+            finite(header.get("objectiveValue", "")),
+            int(nodes) if nodes.isdecimal() and len(nodes) < 19 else None,
+        )

@@ -1,0 +1,129 @@
+"""Runs a solver program on a model file, and says honestly how that ended."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from lagflow.instances.errors import InputError, printable, quoted
+from lagflow.instances.files import naming_write_failure
+from lagflow.modelgen.files import ModelFile
+from lagflow.pipelines.outcome import Monitor, Outcome, StopReason
+from lagflow.pipelines.settings import Settings
+from lagflow.pipelines.solvers.adapter import Adapter, Log, Program, Request, Solution
+from lagflow.pipelines.solvers.answers import order_in, outcome_of, progress_in
+from lagflow.pipelines.solvers.process import Exit, StartError, run_process
+
+_LARGEST_LOG = 2**28
+_LARGEST_SOLUTION = 2**29
+
+
+def check_options(settings: Settings) -> None:
+    """An option goes into a file of commands, where it must stay one option."""
+    for key, value in settings.solver_options.items():
+        if not re.fullmatch(r"-?[A-Za-z][\w. ]*", key) or not value.strip() or not value.isprintable():
+            raise InputError(f"--solver-option {quoted(f'{key}={value}')} is not a name and a value. Use KEY=VALUE.")
+
+
+def run_solver(
+    adapter: Adapter, program: Program, path: Path, model: ModelFile, settings: Settings, monitor: Monitor
+) -> Outcome:
+    """The solver works in the folder of `path`, which is lagflow's own."""
+    folder, scale = path.parent, model.header.scale
+    # The published λ is fractional, so there a gap below one tick settles nothing.
+    absolute_gap = float(scale.exact_gap / scale.objective_unit) if model.bounds_the_problem else 0
+    request = Request(
+        path.name,
+        settings.time_limit,
+        settings.gap,
+        absolute_gap,
+        scale.integrality,
+        settings.threads or 1,
+        settings.seed,
+        settings.solver_options,
+    )
+    log = Log()
+
+    def refused() -> bool:
+        return bool(log.bad_option and settings.solver_options)
+
+    with naming_write_failure(folder), (folder / "solver.log").open("wb") as transcript:
+        command = [*program.command, *adapter.prepare(folder, request)]
+
+        def follow(line: str) -> None:
+            if transcript.tell() < _LARGEST_LOG:
+                transcript.write(line.encode() + b"\n")
+            before = log.best, log.bound
+            adapter.read_line(log, line)
+            if (log.best, log.bound) != before:
+                monitor.on_progress(progress_in(log, model))
+
+        try:
+            end = run_process(
+                command,
+                folder=folder,
+                environment=program.environment,
+                # Reading and presolving a large model do not watch the clock.
+                allowed_seconds=1.02 * settings.time_limit + 3 + path.stat().st_size / 2**21,
+                should_stop=lambda: monitor.stop.is_set() or refused(),
+                on_line=follow,
+                terminal=adapter.needs_terminal,
+            )
+        except StartError as error:
+            return Outcome(StopReason.SOLVER_ERROR, message=f"{printable(program.path)} {error}")
+    if refused():
+        raise InputError(f"{adapter.name} refused an option: {printable(log.bad_option or '')}. Mend --solver-option.")
+    outcome = _conclude(adapter, folder, model, log, end, monitor.stop.is_set())
+    if outcome.stop_reason is StopReason.GAP_LIMIT and not settings.gap and not settings.solver_options:
+        outcome = replace(outcome, stop_reason=StopReason.FINISHED)
+    elif outcome.stop_reason is StopReason.FINISHED and settings.gap and model.bounds_the_problem:
+        # HiGHS says "optimal" at any gap. The verdict turns this back if the bound meets the schedule.
+        outcome = replace(outcome, stop_reason=StopReason.GAP_LIMIT)
+    return replace(outcome, seconds=end.seconds, cpu_seconds=end.cpu_seconds, version=log.version or program.version)
+
+
+def _conclude(adapter: Adapter, folder: Path, model: ModelFile, log: Log, end: Exit, stopped: bool) -> Outcome:
+    solution, fault = _best_solution(adapter, folder, model)
+    stop_reason = log.stop_reason or solution.stop_reason
+    if stopped and stop_reason not in (StopReason.FINISHED, StopReason.GAP_LIMIT):
+        return outcome_of(solution, log, model, StopReason.INTERRUPTED)
+    if end.overran and solution.values:
+        return outcome_of(solution, log, model, StopReason.TIME_LIMIT)
+    if log.complaint:
+        return Outcome(StopReason.SOLVER_ERROR, message=f"{log.complaint}.")
+    if fault:
+        cause = f"wrote a solution that cannot be used ({fault}), and "
+    elif end.overran or end.code not in (0, 1) or stop_reason in (None, StopReason.SOLVER_ERROR):
+        cause = "gave no verdict: it "
+    elif stop_reason is StopReason.MODEL_INFEASIBLE and model.bounds_the_problem:
+        cause = "calls the model infeasible, though every order is a solution. It "
+    elif stop_reason in (StopReason.FINISHED, StopReason.GAP_LIMIT) and not solution.values:
+        cause = "says it is done, but wrote no solution. It "
+    else:
+        return outcome_of(solution, log, model, stop_reason or StopReason.FINISHED)
+    failed = outcome_of(solution, log, model, StopReason.SOLVER_ERROR)
+    return replace(failed, message=f"{adapter.name} {cause}{end.description}")
+
+
+def _best_solution(adapter: Adapter, folder: Path, model: ModelFile) -> tuple[Solution, str | None]:
+    """The first schedule in the solver's files, and what is wrong with its main file."""
+    found, faults = Solution(None, {}), {}
+    for name in adapter.solution_files:
+        text = ""
+        with suppress(OSError), (folder / name).open(errors="replace") as file:
+            text = file.read(_LARGEST_SOLUTION)
+        if not text.strip():
+            continue
+        try:
+            if not adapter.solution_start.match(text):
+                raise ValueError(f"it begins {quoted(text.strip())}")
+            solution = adapter.read_solution(text)
+            if solution.values:
+                order_in(solution.values, model.header)
+        except ValueError as cause:
+            faults[name] = printable(str(cause)[:200])
+            continue
+        found = replace(solution, stop_reason=found.stop_reason or solution.stop_reason)
+        if found.values:
+            break
+    return found, faults.get(adapter.solution_files[0])
