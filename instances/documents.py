@@ -9,7 +9,7 @@ from typing import Any
 
 import orjson
 
-from lagflow.instances.errors import MOST_FAULTS_LISTED, InputError, fault_list, listed, quoted, warn
+from lagflow.instances.errors import MOST_FAULTS_LISTED, InputError, NewerFormatError, fault_list, listed, quoted, warn
 from lagflow.instances.numbers import checked_time
 from lagflow.instances.problem import MOST_JOBS, TIME_FIELDS, TOO_MANY_JOBS, Instance, Job, checked_id
 
@@ -45,7 +45,7 @@ def check_format(found: object, expected: str, source: str) -> None:
     family, version = expected.split("/")
     other = re.fullmatch(r"(lagflow-\w+)/([0-9]{1,9})", str(found))
     if other and other[1] == family and int(other[2]) > int(version):
-        raise InputError(f"{source} has the format {found}, which is newer than {expected}. Upgrade lagflow.")
+        raise NewerFormatError(f"{source} has the format {found}, which is newer than {expected}. Upgrade lagflow.")
     kind = family.removeprefix("lagflow-")
     raise InputError(f"{source} has the format {quoted(found)}, not {expected}. Pass a lagflow {kind} file.")
 

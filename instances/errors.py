@@ -14,6 +14,10 @@ class InputError(LagflowError, ValueError):
     """A file or an option is wrong. The message gives the place, the cause and the remedy."""
 
 
+class NewerFormatError(InputError):
+    """A later release wrote this file. It is not damaged, and must not be replaced."""
+
+
 class LagflowWarning(UserWarning):
     """The work goes on, but the user should know this."""
 

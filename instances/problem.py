@@ -1,5 +1,7 @@
 """The scheduling problem: jobs, and an instance made of them."""
 
+import hashlib
+import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +10,7 @@ from functools import cached_property
 from math import gcd
 
 from lagflow.instances.errors import InputError, quoted
-from lagflow.instances.numbers import DECIMAL_PLACES, Number, checked_time
+from lagflow.instances.numbers import DECIMAL_PLACES, Number, as_text, checked_time
 
 MOST_JOBS = 20_000
 LONGEST_ID = 100
@@ -78,6 +80,12 @@ class Instance:
         commonest, count = Counter(job.id for job in self.jobs).most_common(1)[0]
         if count > 1:
             raise InputError(f"the id {quoted(commonest)} is repeated. Give each job its own.")
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for equal jobs in the same order, whatever file or name they came under."""
+        content = json.dumps([[job.id, *(as_text(getattr(job, name)) for name in TIME_FIELDS)] for job in self.jobs])
+        return hashlib.sha256(content.encode()).hexdigest()
 
     @cached_property
     def whole_times(self) -> WholeTimes:

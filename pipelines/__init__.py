@@ -1,5 +1,6 @@
 """From an instance or a model file to a result."""
 
+from lagflow.pipelines.availability import Availability, list_solvers
 from lagflow.pipelines.importing import read_solution
 from lagflow.pipelines.outcome import Monitor, Progress, StopReason
 from lagflow.pipelines.result import Method, Result, Status
@@ -8,6 +9,7 @@ from lagflow.pipelines.settings import Settings, Solver
 from lagflow.pipelines.solving import score, solve, solve_model
 
 __all__ = [
+    "Availability",
     "Method",
     "Monitor",
     "Progress",
@@ -16,6 +18,7 @@ __all__ = [
     "Solver",
     "Status",
     "StopReason",
+    "list_solvers",
     "read_result",
     "read_solution",
     "score",

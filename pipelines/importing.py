@@ -4,9 +4,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from lagflow.instances.errors import InputError, printable, warn
-from lagflow.instances.files import Source, StrPath, open_source, scratch_folder
+from lagflow.instances.files import Source, StrPath, open_source
 from lagflow.instances.numbers import as_text
-from lagflow.modelgen.files import ModelFile, read_model
+from lagflow.modelgen.files import ModelFile
+from lagflow.pipelines.inputs import model_in
 from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.result import Method, Result, Status
 from lagflow.pipelines.solvers.adapter import Adapter, Log, Solution
@@ -23,15 +24,19 @@ def read_solution(path: StrPath, model: StrPath, log: StrPath | None = None) -> 
         return solution_from_source(source, model, log)
 
 
-def adapter_for(text: str) -> Adapter | None:
+def holds_solution(source: Source) -> bool:
+    return _adapter_for(source.head.decode(errors="replace")) is not None
+
+
+def _adapter_for(text: str) -> Adapter | None:
     return next((adapter for adapter in ADAPTERS.values() if adapter.solution_start.match(text)), None)
 
 
 def solution_from_source(source: Source, model_path: StrPath, log_path: StrPath | None) -> Result:
-    with open_source(model_path) as model_source, scratch_folder() as folder:
-        model = read_model(model_source, folder / "model")
+    with open_source(model_path) as model_source:
+        model = model_in(model_source)
     text = source.text(_LARGEST_FILE).replace("\r\n", "\n")
-    if not (adapter := adapter_for(text)):
+    if not (adapter := _adapter_for(text)):
         raise InputError(f"{source.name} is not a solution file of HiGHS, CBC or CPLEX. Pass the one that it wrote.")
     try:
         solution = adapter.read_solution(text)

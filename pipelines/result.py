@@ -41,6 +41,12 @@ class Method:
         words = (self.solver or "given order", self.formulation, "as published" if self.as_published else None)
         return " ".join(filter(None, words))
 
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Equal for two runs that were asked the same. The version is not asked for, so it is left out."""
+        limits = (self.time_limit, self.gap, self.memory_limit, self.threads, self.seed)
+        return (self.name, *limits, self.solver_path, *sorted(self.solver_options.items()))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
@@ -63,6 +69,11 @@ class Result:
         if self.schedule is None:
             return Status.NONE
         return Status.OPTIMAL if self.lower_bound == self.schedule.total_tardiness else Status.FEASIBLE
+
+    @property
+    def ran_its_course(self) -> bool:
+        """Running it again would add nothing."""
+        return self.stop_reason not in (StopReason.INTERRUPTED, StopReason.SOLVER_ERROR)
 
     @property
     def total_tardiness(self) -> Number | None:

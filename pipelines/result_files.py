@@ -1,5 +1,6 @@
 """A result as a JSON document. Reading one evaluates its sequence again, so an edited file cannot claim more."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from decimal import Decimal
@@ -54,6 +55,10 @@ def read_result(path: StrPath) -> Result:
     """Reads a result file, and checks its totals and its verdict against its sequence."""
     with open_source(path) as source:
         return result_from_source(source)
+
+
+def holds_result(source: Source) -> bool:
+    return bool(re.search(rb'"format":\s*"lagflow-result/', source.head))
 
 
 def result_from_source(source: Source) -> Result:

@@ -61,4 +61,5 @@ def outcome_of(solution: Solution, log: Log, model: ModelFile, stop_reason: Stop
         nodes=solution.nodes if log.nodes is None else log.nodes,
         seconds=log.seconds,
         version=log.version,
+        message=None if model.intact else "the model was changed after it was built, so its bound does not count.",
     )

@@ -1,0 +1,3 @@
+from lagflow.cli.main import main
+
+main()

@@ -1,0 +1,176 @@
+"""`lagflow batch`."""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Context, Exit, Option
+
+from lagflow.cli import console, options
+from lagflow.cli.files import DASH, open_input
+from lagflow.cli.signals import stop_on_signals
+from lagflow.instances.documents import dump_json
+from lagflow.instances.errors import InputError, printable, quoted
+from lagflow.instances.problem import Instance
+from lagflow.instances.reading import TableOptions
+
+if TYPE_CHECKING:
+    from lagflow.pipelines.batch import Plan
+
+# What a Slurm task must not be told: the script sets the first two itself.
+_NOT_FOR_TASKS = {"workers", "shard", "paths", "slurm", "tasks", "sbatch_options", "dry_run", "json"}
+
+
+def batch(
+    context: Context,
+    output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="The folder for the results.")],
+    paths: Annotated[list[Path] | None, Argument(metavar="PATH...", help="Instances, or folders of them.")] = None,
+    solver: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAMES",
+            autocompletion=options.SOLVERS,
+            help="Any of builtin,highs,cbc,cplex. Default: highs with -f, else builtin.",
+        ),
+    ] = None,
+    formulation: Annotated[
+        list[str] | None,
+        Option("-f", "--formulation", metavar="NAMES", autocompletion=options.FORMULATIONS, help="Any of F1,...,F5."),
+    ] = None,
+    as_published: options.AsPublished = False,
+    time_limit: options.TimeLimit = 60,
+    gap: options.Gap = "0",
+    memory_limit: options.MemoryLimit = "2GB",
+    threads: Annotated[int, Option(metavar="N", help="Threads for each run.")] = 1,
+    seed: options.Seed = 1,
+    solver_path: options.SolverPath = None,
+    solver_options: options.SolverOptions = None,
+    keep: options.Keep = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Runs at a time. Default: as many as fit the CPUs.")
+    ] = None,
+    shard: Annotated[str | None, Option(metavar="I/N", help="Do only share I of N, with I from 0.")] = None,
+    slurm: Annotated[bool, Option("--slurm", help="Write an sbatch script, and submit it as an array.")] = False,
+    tasks: Annotated[int | None, Option(metavar="N", help="Tasks in the array (at most 100 by default).")] = None,
+    sbatch_options: Annotated[
+        list[str] | None,
+        Option("--sbatch-option", metavar="KEY=VALUE", help="An #SBATCH line, as in partition=short. May be repeated."),
+    ] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Count the runs, and write any script, but start none.")] = False,
+    json: Annotated[bool, Option("--json", help="Print the counts of runs as JSON at the end.")] = False,
+    columns: options.Columns = None,
+    sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
+) -> None:
+    """Run instances x formulations x solvers. Running it again resumes.
+
+    \b
+    Examples:
+      lagflow batch instances -f F1,F3 --solver highs,builtin -o results
+      lagflow batch instances --time-limit 3600 --slurm --sbatch-option partition=long -o results
+    """
+    from lagflow.pipelines import Settings
+    from lagflow.pipelines.batch import plan_batch, submit, write_slurm_script
+    from lagflow.pipelines.inputs import instance_in
+
+    paths = paths or [DASH]
+    if not slurm and (tasks is not None or sbatch_options):
+        raise InputError("--tasks and --sbatch-option are for Slurm. Add --slurm.")
+    if slurm and (shard or DASH in paths):
+        raise InputError("--slurm makes its own shards, and needs instances in files. Drop --shard, and pass a path.")
+    share = _parse_shard(shard or "0/1")
+    settings = Settings(
+        as_published=as_published,
+        time_limit=time_limit,
+        gap=options.parse_gap(gap),
+        memory_limit=options.parse_size(memory_limit),
+        threads=threads,
+        seed=seed,
+        solver_path=solver_path.absolute() if solver_path and solver_path.exists() else solver_path,
+        solver_options=options.parse_pairs(solver_options),
+    )
+    table, piped = TableOptions(columns, sheet, decimal), []
+    if DASH in paths:
+        with open_input(None, "batch instances -o results") as source:
+            piped.append(instance_in(source, table))
+    given: list[Instance | Path] = [*piped, *(path for path in paths if path != DASH)]
+    plan = plan_batch(given, output, settings, solvers=_names(solver), formulations=_names(formulation), table=table)
+    plan = plan.shard(*share)
+    for fault in plan.faults:
+        console.error(fault)
+    console.tell(f"{len(plan.runs)} runs: {len(plan.runs) - len(plan.pending)} done before, {len(plan.pending)} to do.")
+    code = 0
+    if slurm and plan.pending:
+        command = [sys.executable, "-P", "-m", "lagflow.cli", "batch", *(str(path.absolute()) for path in paths)]
+        command += _task_options(context)
+        script = write_slurm_script(
+            plan, command, tasks=tasks, workers=workers, options=options.parse_pairs(sbatch_options)
+        )
+        console.tell(f"Wrote {printable(str(script))}.")
+        if not dry_run:
+            job = submit(script)
+            console.emit(
+                dump_json({"job": job, "script": printable(str(script))})
+                if json
+                else f"Submitted batch job {job}\n".encode()
+            )
+    elif not dry_run:
+        code = _run(plan, workers, keep, json)
+    raise Exit(code or (2 if plan.faults else 0))
+
+
+def _run(plan: "Plan", workers: int | None, keep: Path | None, json: bool) -> int:
+    from lagflow.cli.progress import batch_bar
+    from lagflow.pipelines import Monitor, Result, StopReason
+    from lagflow.pipelines.batch import Run, run_batch
+    from lagflow.pipelines.report.summary import verdict
+
+    numbers = iter(range(1, len(plan.pending) + 1))
+
+    def note(run: Run, answer: Result | InputError) -> None:
+        start = printable(f"[{next(numbers)}/{len(plan.pending)}] {run.instance.name}, {run.method.name}")
+        if isinstance(answer, InputError):
+            console.tell(f"{start}: error: {answer}")
+        elif answer.stop_reason is StopReason.SOLVER_ERROR:
+            console.tell(f"{start}: error: {answer.message}")
+        elif not sys.stderr.isatty():
+            console.tell(f"{start}: {verdict(answer)} ({answer.stop_reason}, {answer.seconds or 0:.2f} s)")
+        advance()
+
+    with stop_on_signals() as stop:
+        with batch_bar(len(plan.pending)) as advance:
+            monitor = Monitor(on_notice=console.tell, stop=stop)
+            tally = run_batch(plan, workers=workers, keep=keep, monitor=monitor, on_run=note)
+        counts = {"finished": tally.finished, "failed": tally.failed, "refused": tally.refused, "left": tally.left}
+        counts["bad instance file(s)"] = len(plan.faults)
+        said = ", ".join(f"{count} {what}" for what, count in counts.items() if count) or "Nothing to do"
+        again = " The same command takes up the rest." if tally.left or tally.failed else ""
+        console.tell(f"{said}. Results are in {printable(str(plan.folder))}.{again}")
+        if json:
+            console.emit(dump_json({**asdict(tally), "left": tally.left, "bad_instances": plan.faults}))
+    return 1 if tally.failed else 2 if tally.refused else 0
+
+
+def _names(lists: list[str] | None) -> list[str]:
+    return [name for names in lists or () for name in names.split(",")]
+
+
+def _parse_shard(text: str) -> tuple[int, int]:
+    index, _, count = text.partition("/")
+    if not (index.isdecimal() and count.isdecimal() and len(text) < 20):
+        raise InputError(f"--shard {quoted(text)} is not I/N. Write 0/4 for the first of four.")
+    return int(index), int(count)
+
+
+def _task_options(context: Context) -> Iterator[str]:
+    """This command's own options again, with paths that hold from any folder."""
+    for option in context.command.params:
+        value = context.params.get(option.name or "")
+        if option.name in _NOT_FOR_TASKS or value is None or value is False:
+            continue
+        for each in value if isinstance(value, list | tuple) else [value]:
+            if option.name in ("output", "keep") or (option.name == "solver_path" and Path(each).exists()):
+                each = Path(each).absolute()
+            yield option.opts[-1] if each is True else f"{option.opts[-1]}={each}"

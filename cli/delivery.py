@@ -1,0 +1,72 @@
+"""Saves a result or a study to each -o, and prints it."""
+
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
+
+from lagflow.cli import console
+from lagflow.cli.files import DASH, check_output
+from lagflow.instances.errors import InputError, printable, warn
+from lagflow.instances.files import write_file
+from lagflow.pipelines.outcome import StopReason
+from lagflow.pipelines.report.comparison import comparison_tables
+from lagflow.pipelines.report.outputs import Output, Plot, render_result, render_study, result_lines
+from lagflow.pipelines.report.study import Study
+from lagflow.pipelines.report.terminal import Line, table_lines
+from lagflow.pipelines.result import Result
+
+_MOST_ROWS_ON_A_TERMINAL = 200
+
+
+class Delivery:
+    """Made before the work starts, so that an output that cannot be written costs no run."""
+
+    def __init__(
+        self, paths: Sequence[Path] | None, inputs: Sequence[Path | None], *, json: bool, format: str | None = None
+    ) -> None:
+        chosen = Output(format) if format else None
+        if json and chosen not in (None, Output.JSON):
+            raise InputError(f"--json and --format {chosen} ask for different things. Drop one.")
+        paths = paths or []
+        self._files = {path: Output.for_path(path, chosen) for path in paths if path != DASH}
+        for path in self._files:
+            check_output(path, inputs)
+        self._printed: Output | None = chosen or (Output.JSON if json or DASH in paths else Output.TABLE)
+        if chosen in self._files.values() and not json and DASH not in paths:
+            self._printed = None
+        if self._printed in (Output.XLSX, Output.PNG, Output.PDF) and sys.stdout.isatty():
+            raise InputError(f"{self._printed} is not for a terminal. Save it with -o.")
+
+    def result(self, result: Result) -> int:
+        """Returns the exit code that the result calls for."""
+        if result.schedule is None:
+            for path in [path for path, output in self._files.items() if output.needs_schedule]:
+                warn(f"there is no schedule, so {printable(str(path))} was not written.")
+                del self._files[path]
+        most_rows = _MOST_ROWS_ON_A_TERMINAL if sys.stdout.isatty() else None
+        self._deliver(partial(render_result, result), lambda width: result_lines(result, width, most_rows))
+        if result.stop_reason is StopReason.SOLVER_ERROR:
+            console.error("\n".join(map(printable, (result.message or "the solver failed.").splitlines())))
+            return 1
+        return 0 if result.schedule else 3
+
+    def study(self, study: Study, plot: Plot) -> None:
+        self._deliver(
+            partial(render_study, study, plot=plot), lambda width: table_lines(comparison_tables(study), width)
+        )
+
+    def _deliver(self, render: Callable[[Output], bytes], lines: Callable[[int], Iterable[Line]]) -> None:
+        """One file that fails does not cost the others. The quick JSON goes first, in case time is short."""
+        failures = []
+        for path, output in sorted(self._files.items(), key=lambda item: item[1] is not Output.JSON):
+            try:
+                write_file(path, render(output))
+            except InputError as error:
+                failures.append(str(error))
+        if self._printed is Output.TABLE:
+            console.show(lines)
+        elif self._printed:
+            console.emit(render(self._printed))
+        if failures:
+            raise InputError("\n".join(failures))

@@ -1,0 +1,54 @@
+"""What a terminal shows while a run or a batch goes on. A log gets no animation."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from threading import Event
+
+from rich import progress
+from rich.console import Console
+
+from lagflow.cli.console import tell
+from lagflow.instances.numbers import as_text, plain
+from lagflow.pipelines.outcome import Monitor, Progress
+
+
+@contextmanager
+def run_monitor(stop: Event) -> Iterator[Monitor]:
+    if not sys.stderr.isatty():
+        yield Monitor(on_notice=tell, stop=stop)
+        return
+
+    columns = (progress.SpinnerColumn("line"), progress.TimeElapsedColumn(), "{task.description}")
+    with _display(*columns) as display:
+        task = display.add_task(_described(Progress()), total=None)
+        yield Monitor(lambda now: display.update(task, description=_described(now)), tell, stop)
+
+
+@contextmanager
+def batch_bar(runs: int) -> Iterator[Callable[[], None]]:
+    """Yields what to call after each run."""
+    if not sys.stderr.isatty():
+        yield lambda: None
+        return
+
+    counts = (progress.BarColumn(), progress.MofNCompleteColumn())
+    with _display(*counts, progress.TimeElapsedColumn(), "spent,", progress.TimeRemainingColumn(), "left") as display:
+        task = display.add_task("", total=runs)
+        display.update(task, advance=0)
+        yield lambda: display.advance(task)
+
+
+def _display(*columns: str | progress.ProgressColumn) -> progress.Progress:
+    # Runs can take hours, so the time left is estimated from all of them and not from the last half minute.
+    return progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, speed_estimate_period=10**7
+    )
+
+
+def _described(now: Progress) -> str:
+    def shown(value: Fraction | None) -> str:
+        return "-" if value is None else as_text(plain(value))
+
+    return f"best {shown(now.best)}  bound {shown(now.bound)}  (Ctrl-C stops, and keeps the best)"

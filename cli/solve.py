@@ -1,0 +1,87 @@
+"""`lagflow solve`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from lagflow.cli import options
+from lagflow.cli.files import open_input
+from lagflow.cli.signals import stop_on_signals
+from lagflow.instances.reading import TableOptions, instance_from_source
+
+
+def solve(
+    path: Annotated[
+        Path | None,
+        Argument(metavar="[INSTANCE|MODEL]", help="JSON, CSV, TSV, xlsx, text, LP or MPS. Default: standard input."),
+    ] = None,
+    solver: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            autocompletion=options.SOLVERS,
+            help="builtin, highs, cbc or cplex. Default: highs for a model or with -f, else builtin.",
+        ),
+    ] = None,
+    formulation: Annotated[
+        str | None,
+        Option(
+            "-f",
+            "--formulation",
+            metavar="F1..F5",
+            autocompletion=options.FORMULATIONS,
+            help="The model for a solver program (F1).",
+        ),
+    ] = None,
+    as_published: options.AsPublished = False,
+    time_limit: options.TimeLimit = 60,
+    gap: options.Gap = "0",
+    memory_limit: options.MemoryLimit = "2GB",
+    threads: Annotated[int | None, Option(metavar="N", help="Default: the CPUs of this process, at most 8.")] = None,
+    seed: options.Seed = 1,
+    solver_path: options.SolverPath = None,
+    solver_options: options.SolverOptions = None,
+    keep: options.Keep = None,
+    json: options.Json = False,
+    outputs: options.Outputs = None,
+    columns: options.Columns = None,
+    sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
+) -> None:
+    """Find the order with the least total tardiness.
+
+    \b
+    Examples:
+      lagflow solve orders.xlsx -o plan.xlsx -o plan.html
+      lagflow solve model.lp --solver cbc --time-limit 600 -o result.json
+    """
+    from lagflow.cli.delivery import Delivery
+    from lagflow.cli.progress import run_monitor
+    from lagflow.modelgen.files import is_model
+    from lagflow.pipelines import Settings, solving
+
+    settings = Settings(
+        solver=solver,
+        formulation=formulation,
+        as_published=as_published,
+        time_limit=time_limit,
+        gap=options.parse_gap(gap),
+        memory_limit=options.parse_size(memory_limit),
+        threads=threads,
+        seed=seed,
+        solver_path=solver_path,
+        solver_options=options.parse_pairs(solver_options),
+    )
+    delivery = Delivery(outputs, [path], json=json)
+    with open_input(path, "solve orders.csv") as source:
+        if is_model(source):
+            run = partial(solving.solve_model_source, source)
+        else:
+            run = partial(solving.solve, instance_from_source(source, TableOptions(columns, sheet, decimal)))
+        with stop_on_signals() as stop:
+            with run_monitor(stop) as monitor:
+                result = run(settings, monitor, keep=keep)
+            code = delivery.result(result)
+    raise Exit(code)

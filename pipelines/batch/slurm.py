@@ -1,0 +1,139 @@
+"""A plan as a Slurm array: a plain sbatch script, and submitting it."""
+
+import hashlib
+import re
+import shlex
+import subprocess
+from collections.abc import Mapping, Sequence
+from math import ceil
+from pathlib import Path
+
+from lagflow.instances.errors import InputError, LagflowError, printable, quoted
+from lagflow.instances.files import make_folder, write_file
+from lagflow.pipelines.batch.plan import Plan, Run
+from lagflow.pipelines.batch.running import check_workers
+from lagflow.pipelines.settings import GB
+
+_DEFAULT_TASKS = 100
+# Starting, reading the instances, and compiling the search once.
+_START_SECONDS = 180
+
+
+def write_slurm_script(
+    plan: Plan,
+    command: Sequence[str],
+    *,
+    tasks: int | None = None,
+    workers: int | None = None,
+    options: Mapping[str, str] | None = None,
+) -> Path:
+    """`command` runs the whole batch; each task adds its shard. `options` add to the #SBATCH lines, or replace them."""
+    check_workers(workers)
+    if tasks is not None and tasks < 1:
+        raise InputError(f"--tasks is {tasks}. Choose at least 1.")
+    workers, tasks = workers or 1, min(tasks or _DEFAULT_TASKS, len(plan.runs))
+    pending = {run.file_name for run in plan.pending}
+    shards = {task: [run for run in plan.shard(task, tasks).runs if run.file_name in pending] for task in range(tasks)}
+    shards = {task: runs for task, runs in shards.items() if runs}
+    if not shards:
+        raise InputError("every run is done, so there is nothing to submit.")
+    folder = plan.folder.absolute() / "slurm"
+    # Slurm gives % and \ a meaning in a log's path. Otherwise the log goes to where sbatch is run.
+    logs = f"{folder}/" if re.fullmatch(r"[\w./ -]+", str(folder)) else ""
+    directives = {
+        "job-name": "lagflow",
+        "array": _ranges(list(shards)),
+        "ntasks": "1",
+        "cpus-per-task": str(workers * max(run.settings.threads or 1 for run in plan.pending)),
+        "mem": f"{ceil((workers * max(map(_memory, plan.pending)) + _memory_of_plan(plan)) / 2**20)}M",
+        "time": _clock(max(_wall_seconds(runs, workers) for runs in shards.values())),
+        "output": f"{logs}%A_%a.log",
+        "open-mode": "append",
+        "requeue": "",
+    }
+    chosen = {key.lstrip("-"): value for key, value in (options or {}).items()}
+    for ours, rival in ("mem", "mem-per-cpu"), ("requeue", "no-requeue"):
+        if rival in chosen:
+            del directives[ours]
+    words = "".join((" \\\n    " if word.startswith("--") else " ") + shlex.quote(word) for word in command)
+    lines = [
+        "#!/bin/bash",
+        *(_directive(key, value) for key, value in (directives | chosen).items()),
+        "",
+        f"# {len(pending)} runs in {len(shards)} tasks. The time allows for every run reaching its limit.",
+        "# It is safe to submit this again: finished runs are skipped.",
+        "# exec lets Slurm's SIGTERM reach lagflow, which then saves its best schedules.",
+        f"exec{words} \\",
+        f'    --workers={workers} --shard="$SLURM_ARRAY_TASK_ID/{tasks}"\n',
+    ]
+    script = "\n".join(lines).encode(errors="surrogateescape")
+    make_folder(folder)
+    # Named by its content, so a script that the user has edited or submitted is never replaced by another.
+    path = folder / f"batch-{hashlib.sha256(script).hexdigest()[:8]}.sbatch"
+    if not path.exists():
+        write_file(path, script)
+    return path
+
+
+def submit(script: Path) -> str:
+    """Returns the job's id."""
+    remedy = f"The script is {printable(str(script))}"
+    try:
+        done = subprocess.run(
+            ["sbatch", "--parsable", script.name],
+            cwd=script.parent,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            errors="replace",
+        )
+    except OSError as error:
+        raise LagflowError(f"cannot run sbatch: {error.strerror}. {remedy}: submit it on a login node.") from None
+    if done.returncode:
+        said = printable(" ".join(done.stderr.split())[:600])
+        raise LagflowError(f"sbatch failed ({said}). {remedy}: edit it, or pass --sbatch-option KEY=VALUE.")
+    return printable(done.stdout.strip().split(";")[0])
+
+
+def _directive(key: str, value: str) -> str:
+    if not re.fullmatch(r"[a-z][a-z-]+", key) or not value.isprintable():
+        raise InputError(f"--sbatch-option {quoted(f'{key}={value}')} is not one. Use a long name: partition=short.")
+    if re.search(r"""[\s#"'\\]""", value):
+        value = '"' + re.sub(r'(["\\])', r"\\\1", value) + '"'
+    return f"#SBATCH --{key}={value}" if value else f"#SBATCH --{key}"
+
+
+def _nonzeros(run: Run) -> int:
+    """A rough count, which is all that a reservation needs."""
+    n = len(run.instance.jobs)
+    return min(10**7, {None: 0, "F1": 6 * n**2, "F4": 8 * n**2}.get(run.method.formulation, n**3 + 8 * n**2))
+
+
+def _memory(run: Run) -> int:
+    if run.method.memory_limit:
+        return run.method.memory_limit + GB // 2
+    # A solver's tree grows with time.
+    return GB + 1000 * _nonzeros(run) + min(3 * GB, ceil(run.settings.time_limit * 2**20))
+
+
+def _memory_of_plan(plan: Plan) -> int:
+    return GB // 8 + 500 * sum(len(run.instance.jobs) for run in plan.runs)
+
+
+def _wall_seconds(runs: Sequence[Run], workers: int) -> float:
+    """Graham's bound for handing each run to the first free worker."""
+    lengths = [1.02 * run.settings.time_limit + 10 + _nonzeros(run) / 30_000 for run in runs]
+    return _START_SECONDS + (sum(lengths) + (workers - 1) * max(lengths)) / workers
+
+
+def _clock(seconds: float) -> str:
+    hours, minutes = divmod(ceil(seconds / 60), 60)
+    days, hours = divmod(hours, 24)
+    return f"{f'{days}-' if days else ''}{hours:02}:{minutes:02}:00"
+
+
+def _ranges(numbers: Sequence[int]) -> str:
+    firsts = [number for number in numbers if number - 1 not in numbers]
+    lasts = [number for number in numbers if number + 1 not in numbers]
+    return ",".join(
+        f"{first}-{last}" if last > first else str(first) for first, last in zip(firsts, lasts, strict=True)
+    )

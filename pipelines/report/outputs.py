@@ -1,0 +1,160 @@
+"""Every form in which a result or a study can be written, and the suffix that picks each."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+
+from lagflow.instances.choices import Choice
+from lagflow.instances.documents import dump_json
+from lagflow.instances.errors import InputError, printable
+from lagflow.instances.files import StrPath, write_file
+from lagflow.pipelines.report.checking import cross_check
+from lagflow.pipelines.report.comparison import comparison_tables, missing_runs, run_records, summarise
+from lagflow.pipelines.report.markup import latex, markdown
+from lagflow.pipelines.report.spreadsheets import Rows, csv_file, xlsx_file
+from lagflow.pipelines.report.study import Study
+from lagflow.pipelines.report.summary import schedule_rows, schedule_table, summary, summary_rows, verdict
+from lagflow.pipelines.report.table import Table
+from lagflow.pipelines.report.terminal import FILE_WIDTH, Line, as_plain_text, table_lines
+from lagflow.pipelines.report.text_gantt import gantt_lines
+from lagflow.pipelines.result import Result
+from lagflow.pipelines.result_files import dump_result
+
+
+class Output(Choice):
+    TABLE = "table"
+    CSV = "csv"
+    MARKDOWN = "markdown"
+    LATEX = "latex"
+    HTML = "html"
+    JSON = "json"
+    XLSX = "xlsx"
+    SVG = "svg"
+    PNG = "png"
+    PDF = "pdf"
+
+    @classmethod
+    def for_path(cls, path: StrPath, chosen: "Output | None" = None) -> "Output":
+        """By the suffix. Where that says little, `chosen` decides; with neither, it is JSON."""
+        suffix = Path(path).suffix.lower()
+        if chosen and (suffix == ".txt" or suffix not in _SUFFIXES):
+            return chosen
+        if suffix and suffix not in _SUFFIXES:
+            raise InputError(f"cannot tell what to write to {printable(str(path))}. End it in {', '.join(_SUFFIXES)}.")
+        return _SUFFIXES.get(suffix, cls.JSON)
+
+    @property
+    def is_picture(self) -> bool:
+        return self in (Output.SVG, Output.PNG, Output.PDF)
+
+    @property
+    def needs_schedule(self) -> bool:
+        return self.is_picture or self in (Output.CSV, Output.XLSX)
+
+
+class Plot(Choice):
+    PROFILE = "profile"
+    SOLVED = "solved"
+
+
+_SUFFIXES = {
+    **{f".{name}": Output(name) for name in ("json", "csv", "xlsx", "svg", "png", "pdf", "html")},
+    ".htm": Output.HTML,
+    ".md": Output.MARKDOWN,
+    ".tex": Output.LATEX,
+    ".txt": Output.TABLE,
+}
+
+
+def result_lines(result: Result, width: int = FILE_WIDTH, most_rows: int | None = None) -> Iterator[Line]:
+    """The verdict, the schedule and a text Gantt chart."""
+    tables = _result_tables(result)
+    if most_rows and (hidden := len(tables[-1].rows) - most_rows) > 0:
+        note = f"... and {hidden:,} more. -o plan.csv saves them all."
+        tables[-1] = replace(tables[-1], rows=tables[-1].rows[:most_rows], notes=[note])
+    yield from table_lines(tables, width)
+    if result.schedule:
+        yield "", ""
+        yield from gantt_lines(result.schedule, width)
+
+
+def render_result(result: Result, output: Output | str) -> bytes:
+    output, schedule = Output(output), result.schedule
+    if output is Output.JSON:
+        return dump_result(result)
+    if output is Output.TABLE:
+        return as_plain_text(result_lines(result)).encode()
+    if output is Output.HTML:
+        from lagflow.pipelines.report.page import page
+
+        first, *rest = _result_tables(result)
+        return page(result.instance.name, [first, *([render_result(result, Output.SVG)] if schedule else []), *rest])
+    if not output.needs_schedule:
+        return _markup(_result_tables(result), output)
+    if schedule is None:
+        raise InputError(f"the result has no schedule to write as {output}. Solve it again, with more time.")
+    if output is Output.CSV:
+        return csv_file(schedule_rows(schedule))
+    if output is Output.XLSX:
+        return xlsx_file({"Schedule": schedule_rows(schedule), "Summary": summary_rows(result)}, "tardiness")
+    from lagflow.pipelines.report.drawing import label, picture
+    from lagflow.pipelines.report.gantt import gantt_figure
+
+    return picture(partial(gantt_figure, schedule, f"{label(result.instance.name, 40)}. {verdict(result)}"), output)
+
+
+def render_study(study: Study, output: Output | str, plot: Plot | str = Plot.PROFILE) -> bytes:
+    """CSV and xlsx have a row for each run. A picture is the one `plot`; the page has both."""
+    output = Output(output)
+    if output is Output.JSON:
+        return dump_json(_study_document(study))
+    if output in (Output.CSV, Output.XLSX):
+        records = list(run_records(study))
+        rows: Rows = [list(records[0]), *(list(record.values()) for record in records)]
+        return csv_file(rows) if output is Output.CSV else xlsx_file({"Runs": rows}, "gap")
+    if output.is_picture:
+        from lagflow.pipelines.report.drawing import picture
+        from lagflow.pipelines.report.plots import profile_figure, solved_figure
+
+        return picture(partial(profile_figure if Plot(plot) is Plot.PROFILE else solved_figure, study), output)
+    tables = comparison_tables(study)
+    if output is Output.HTML:
+        from lagflow.pipelines.report.page import page
+
+        title = f"{len(study.entries):,} runs on {len(study.instances):,} instances"
+        return page(title, [tables[0], *(render_study(study, Output.SVG, each) for each in Plot), *tables[1:]])
+    return as_plain_text(table_lines(tables)).encode() if output is Output.TABLE else _markup(tables, output)
+
+
+def save_result(result: Result, path: StrPath) -> None:
+    """The result document, or by suffix the schedule, a chart or a page."""
+    write_file(path, render_result(result, Output.for_path(path)))
+
+
+def save_study(study: Study, path: StrPath, plot: Plot | str = Plot.PROFILE) -> None:
+    write_file(path, render_study(study, Output.for_path(path), plot))
+
+
+def _result_tables(result: Result) -> list[Table]:
+    return [summary(result), *([schedule_table(result.schedule)] if result.schedule else [])]
+
+
+def _markup(tables: list[Table], output: Output) -> bytes:
+    return (latex if output is Output.LATEX else markdown)(tables).encode()
+
+
+def _study_document(study: Study) -> dict[str, object]:
+    check = cross_check(study)
+    return {
+        "format": "lagflow-report/1",
+        "methods": [asdict(each) for each in summarise(study)],
+        "missed_optimum": [
+            {"instance": miss.entry.instance, "method": miss.entry.method, "file": miss.entry.file, "best": miss.best}
+            for miss in check.misses
+        ],
+        "contradictions": check.contradictions,
+        "missing": [{"instance": instance, "method": method} for instance, method in missing_runs(study)],
+        "skipped": study.skipped,
+        "runs": list(run_records(study)),
+    }

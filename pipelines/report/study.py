@@ -1,0 +1,155 @@
+"""Many results, laid out by instance and method."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+
+from lagflow.instances.errors import InputError, printable, warn
+from lagflow.instances.files import StrPath
+from lagflow.instances.problem import Instance
+from lagflow.pipelines.folders import files_under, natural_order
+from lagflow.pipelines.outcome import StopReason
+from lagflow.pipelines.result import Method, Result, Status
+from lagflow.pipelines.result_files import read_result
+
+_DETAILS: Sequence[Callable[[Method], str]] = (
+    lambda method: f"{method.time_limit:.10g} s" if method.time_limit else "no stated limit",
+    lambda method: f"gap {method.gap or 0:.10g}",
+    lambda method: f"{(method.memory_limit or 0) / 2**20:.10g} MB",
+    lambda method: f"{method.threads or '?'} thread{'s' * (method.threads != 1)}",
+    lambda method: f"seed {method.seed}",
+    lambda method: method.solver_path or "default program",
+    lambda method: " ".join(f"{key}={value}" for key, value in method.solver_options.items()) or "no options",
+)
+_MOST_OWN_SIZES = 12
+_SIZE_BANDS = (0, 10, 20, 50, 100, 200, 500, 1000, 5000, 20_000)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A result, with labels that tell its instance and its method from all others in the study."""
+
+    file: str
+    instance: str
+    method: str
+    result: Result
+
+
+@dataclass(frozen=True, order=True)
+class Group:
+    """A row of the paper's tables: instances of one size and one class."""
+
+    order: tuple[object, ...]
+    jobs: str
+    kind: str
+
+
+@dataclass(frozen=True)
+class Study:
+    """`skipped` has a message for each file that could not be read."""
+
+    entries: Sequence[Entry]
+    skipped: Sequence[str] = ()
+
+    @cached_property
+    def instances(self) -> dict[str, Instance]:
+        return {entry.instance: entry.result.instance for entry in self.entries}
+
+    @cached_property
+    def methods(self) -> dict[str, Method]:
+        found = {entry.method: entry.result.method for entry in self.entries}
+        return dict(sorted(found.items(), key=lambda item: (item[1].solver or "", item[1].as_published, item[0])))
+
+    @cached_property
+    def runs(self) -> dict[str, dict[str, Result]]:
+        """By method and instance, the first run that was neither interrupted nor failed."""
+        runs: dict[str, dict[str, Result]] = {method: {} for method in self.methods}
+        for entry in self.entries:
+            if entry.result.ran_its_course:
+                runs[entry.method].setdefault(entry.instance, entry.result)
+        return runs
+
+    @cached_property
+    def common_instances(self) -> list[str]:
+        """Those that every method has run, leaving aside a method that has run none."""
+        return [name for name in self.instances if all(name in runs for runs in self.runs.values() if runs)]
+
+    @cached_property
+    def groups(self) -> dict[Group, list[str]]:
+        own_sizes = {len(instance.jobs) for instance in self.instances.values() if not _class_of(instance)}
+        groups = defaultdict(list)
+        for name, instance in self.instances.items():
+            size, kind = len(instance.jobs), _class_of(instance)
+            jobs = str(size)
+            if not kind and len(own_sizes) > _MOST_OWN_SIZES:
+                below, size = next((low, high) for low, high in pairwise(_SIZE_BANDS) if size <= high)
+                jobs = f"{below + 1}-{size}"
+            order, words = kind or (("own",), "own")
+            groups[Group((order[0], size, *order[1:]), jobs, words)].append(name)
+        return dict(sorted(groups.items()))
+
+
+def is_solved(result: Result) -> bool:
+    """Proved optimal, or, as the paper counts it, a published model solved to its end, whatever it gave."""
+    ended = result.stop_reason in (StopReason.FINISHED, StopReason.MODEL_INFEASIBLE)
+    return result.status is Status.OPTIMAL or (result.method.as_published and ended and not result.method.gap)
+
+
+def read_study(paths: Iterable[StrPath]) -> Study:
+    """The results in these files and folders. A damaged file is named in a warning, and skipped."""
+    results, skipped = {}, []
+    given = [Path(path) for path in paths]
+    if absent := [path for path in given if not path.exists()]:
+        raise InputError(f"{printable(str(absent[0]))} does not exist. Check the path.")
+    for path in files_under(given, [".json"]):
+        try:
+            results[printable(str(path))] = read_result(path)
+        except InputError as error:
+            skipped.append(str(error))
+    if not results:
+        cause = f"no file there is a whole result. The first: {skipped[0]}" if skipped else "there is no result there."
+        raise InputError(f"{cause} Pass the folder that `lagflow batch -o` wrote.")
+    for message in skipped:
+        warn(f"skipped: {message}")
+    instances = _instance_labels([result.instance for result in results.values()])
+    methods = _method_labels([result.method for result in results.values()])
+    entries = [
+        Entry(file, instances[result.instance.name, result.instance.digest], methods[result.method.identity], result)
+        for file, result in results.items()
+    ]
+    entries.sort(key=lambda entry: (len(entry.result.instance.jobs), natural_order(entry.instance), entry.method))
+    return Study(entries, skipped)
+
+
+def _instance_labels(instances: Sequence[Instance]) -> dict[tuple[str, str], str]:
+    known = {(instance.name, instance.digest) for instance in instances}
+    uses = Counter(name for name, _ in known)
+    return {(name, digest): f"{name} #{digest[:8]}" if uses[name] > 1 else name for name, digest in known}
+
+
+def _method_labels(methods: Sequence[Method]) -> dict[tuple[object, ...], str]:
+    """A setting is named where methods of one name differ in it. Time limits are named if any two differ."""
+    distinct = {method.identity: method for method in methods}
+    labels = {}
+    for identity, method in distinct.items():
+        namesakes = [other for other in distinct.values() if other.name == method.name]
+        rivals = [list(distinct.values()), *[namesakes] * (len(_DETAILS) - 1)]
+        details = [say(method) for say, among in zip(_DETAILS, rivals, strict=True) if len(set(map(say, among))) > 1]
+        labels[identity] = f"{method.name} ({', '.join(details)})" if details else method.name
+    return labels
+
+
+def _class_of(instance: Instance) -> tuple[tuple[object, ...], str] | None:
+    """A generated instance's class: how it sorts, and its name."""
+    keys = {"paper": ["max_lag"], "hard": ["max_lag", "tardiness_factor", "due_range"]}
+    scheme = str(instance.origin.get("scheme"))
+    values = [instance.origin.get(key) for key in keys.get(scheme, ())]
+    numbers = [float(Decimal(value)) for value in values if isinstance(value, int | Decimal)]
+    if not values or len(numbers) < len(values):
+        return None
+    lags = f"lag 0-{numbers[0]:.10g}" if numbers[0] else "lag 0"
+    return (scheme, *numbers), lags if scheme == "paper" else f"T {numbers[1]:g}, R {numbers[2]:g}, {lags}"
