@@ -29,7 +29,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 NOTICE = "Compiling the built-in search. This happens once and takes up to 30 s."
 # Numba sees only changes to a kernel's own file, but the code of these is compiled into kernels elsewhere.
-SHARED_SOURCES = ("compiling.py", "lanes.py", "jobs.py", "graph.py", "layers.py")
+SHARED_SOURCES = ("compiling.py", "lanes.py", "jobs.py", "graph.py", "relaxation.py", "links.py", "layers.py")
 # Kernels allocate nothing, so they can do without reference counts, which would sit in their inner loops.
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagflow.pipelines.search.compiling import Floats, Indexes, JobList, inlined
-from lagflow.pipelines.search.lanes import LANES, Lanes, higher, load, spread, where_less
+from lagflow.pipelines.search.compiling import Floats, Indexes, IndexRows, JobList, inlined, kernel
+from lagflow.pipelines.search.lanes import LANES, Lanes, higher, least, load, lower, spread, store, where_less
 
 
 class Moves(NamedTuple):
@@ -19,6 +19,7 @@ class Moves(NamedTuple):
     knee: Indexes
     shift: Indexes
     float_knee: Floats
+    length: Floats  # a
     overrun: Floats  # b - due
     clock: Floats  # by row: the earliest time that the row stands for
 
@@ -59,10 +60,6 @@ def laid_out(written: Graph) -> Graph:
 
 def empty_table(graph: Graph) -> Floats:
     return np.full(graph.origin[-1], np.inf, np.float32)
-
-
-def size_in_bytes(graph: Graph) -> int:
-    return sum(array.nbytes for array in graph)
 
 
 @inlined
@@ -116,13 +113,41 @@ def shifted_origin(graph: Graph, moves: Moves, row: int, job: int) -> int:
 
 
 @inlined
-def successors(moves: Moves, table: Floats, origin: int, job: int, gap: int, gaps: Lanes) -> Lanes:
-    """The table where the job leads from each of the `gaps`. Those below the knee all lead to one state."""
-    knee = moves.knee[job]
+def successors(table: Floats, origin: int, knee: int, gap: int, gaps: Lanes) -> Lanes:
+    """The table where a job leads from each of the `gaps`. Those below its knee all lead to one state."""
     waiting = spread(table[np.uint64(origin + max(gap, knee))])
-    return where_less(gaps, spread(moves.float_knee[job]), waiting, load(table, origin + max(gap, knee - LANES)))
+    return where_less(gaps, spread(knee), waiting, load(table, origin + max(gap, knee - LANES)))
+
+
+@inlined
+def offer_successors(table: Floats, origin: int, knee: int, gap: int, gaps: Lanes, costs: Lanes) -> None:
+    """Lowers the table to the costs, where a job leads from each of the `gaps`."""
+    if gap < knee:
+        waiting = least(where_less(gaps, spread(knee), costs, spread(np.inf)))
+        table[np.uint64(origin + knee)] = min(table[np.uint64(origin + knee)], waiting)
+        costs = where_less(gaps, spread(knee), spread(np.inf), costs)
+    if gap + LANES > knee:
+        store(table, origin + gap, lower(costs, load(table, origin + gap)))
 
 
 @inlined
 def tardiness(moves: Moves, job: int, time: Lanes, gaps: Lanes) -> Lanes:
     return higher(higher(gaps, spread(moves.float_knee[job])) + time + spread(moves.overrun[job]), spread(0))
+
+
+def gap_ranges(graph: Graph, jobs: int) -> tuple[IndexRows, IndexRows]:
+    """By row and job: the first and the last gap from which the job may start."""
+    first, last = np.zeros((len(graph.low), jobs), np.int32), np.full((len(graph.low), jobs), -1, np.int32)
+    _note_gap_ranges(graph, first, last)
+    return first, last
+
+
+@kernel
+def _note_gap_ranges(graph: Graph, first: IndexRows, last: IndexRows) -> None:
+    for row in range(len(graph.low)):
+        for block in blocks_of(graph, row):
+            for arc in arcs_of(graph, block):
+                job = graph.arc_job[arc]
+                if last[row, job] < 0:
+                    first[row, job] = graph.block_gap[block]
+                last[row, job] = graph.block_gap[block] + LANES - 1

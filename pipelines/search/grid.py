@@ -51,7 +51,7 @@ def finest_grid(times: WholeTimes, best: int, memory: int, unit: int = 1) -> Gri
     most_arcs = min(MOST_ARCS, 400 * 2**count)
     unit = max(unit, sum(times.a) // MOST_ROWS + 1, (best + horizon(times)) // LARGEST_TOTAL + 1)
     while True:
-        grid = _grid(times, unit)
+        grid = grid_of(times, unit)
         excess = max(grid.blocks * count / most_arcs, grid.peak_bytes / max(1, memory))
         if excess <= 1:
             return grid
@@ -60,7 +60,7 @@ def finest_grid(times: WholeTimes, best: int, memory: int, unit: int = 1) -> Gri
         unit = max(unit + 1, int(unit * min(excess, 1e6) ** 0.5))
 
 
-def _grid(times: WholeTimes, unit: int) -> Grid:
+def grid_of(times: WholeTimes, unit: int) -> Grid:
     jobs = as_arrays(rounded(times, unit))
     # A job that takes no time on machine 1 still moves on by a row, so a row's clock may be behind its number.
     step = np.maximum(jobs.a, 1)
@@ -77,7 +77,7 @@ def _grid(times: WholeTimes, unit: int) -> Grid:
     low[rows - 1] = ((jobs.a + jobs.lag)[in_order] + surplus_after).max()
     knee = jobs.a + jobs.lag
     whole = (column.astype(np.int32) for column in (step, knee, jobs.b - jobs.a))
-    floats = (column.astype(np.float32) for column in (knee, jobs.b - jobs.due, clock))
+    floats = (column.astype(np.float32) for column in (knee, jobs.a, jobs.b - jobs.due, clock))
     return Grid(unit, jobs, Moves(*whole, *floats), low, high)  # type: ignore[arg-type]
 
 

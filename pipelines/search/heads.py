@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from lagflow.pipelines.search.compiling import Floats, Indexes, IntRows, inlined, kernel
-from lagflow.pipelines.search.graph import Graph, Moves, arcs_from
+from lagflow.pipelines.search.compiling import Indexes, IntRows, inlined, kernel
+from lagflow.pipelines.search.graph import Moves, arcs_from
+from lagflow.pipelines.search.grid import Grid
 from lagflow.pipelines.search.jobs import Jobs, run
 from lagflow.pipelines.search.layers import (
     BOUND,
@@ -21,15 +22,15 @@ from lagflow.pipelines.search.layers import (
     write_set,
 )
 from lagflow.pipelines.search.record import Record
-from lagflow.pipelines.search.tables import Tables
+from lagflow.pipelines.search.relaxation import Guide
 
 TIME, GAP, COST, ROW, GRID_GAP, PARENT, JOB, RIVAL, SET = range(2, 11)
 BEATEN = -1  # in place of a cost
 
 
-def search_heads(jobs: Jobs, tables: Tables, record: Record, cutoff: int, width: int) -> Pass:
+def search_heads(jobs: Jobs, grid: Grid, guide: Guide, record: Record, cutoff: int, width: int) -> Pass:
     """Extends heads job by job, keeping the `width` most promising of each length."""
-    count, grid = len(jobs.a), tables.grid
+    count = len(jobs.a)
     layer = np.zeros((1, SET + words_for(count)), np.int64)
     room = np.empty((CHILDREN_A_PARENT * width + count, layer.shape[1]), np.int64)
     history, bound, labels = [], cutoff + 1, 0
@@ -38,10 +39,7 @@ def search_heads(jobs: Jobs, tables: Tables, record: Record, cutoff: int, width:
         children, slots, done, size = room[:capacity], empty_slots(capacity), 0, 0
         while done < len(layer) and size + count <= capacity:
             record.check()
-            done, size = _extend(
-                jobs, tables.graph, grid.moves, tables.prices, tables.to_end, grid.unit,
-                layer, done, children, size, slots, left, cutoff,
-            )  # fmt: skip
+            done, size = _extend(jobs, guide, grid.moves, grid.unit, layer, done, children, size, slots, left, cutoff)
         if done < len(layer):
             bound = min(bound, int(layer[done, BOUND]))
         kept, dropped = narrowed(children, np.flatnonzero(children[:size, COST] != BEATEN), width)
@@ -91,11 +89,11 @@ def _admit(heads: IntRows, slots: Indexes, head: int, left: int) -> bool:
 
 @kernel
 def _extend(
-    jobs: Jobs, graph: Graph, moves: Moves, prices: Floats, to_end: Floats, unit: int,
+    jobs: Jobs, guide: Guide, moves: Moves, unit: int,
     parents: IntRows, first: int, children: IntRows, size: int, slots: Indexes, left: int, cutoff: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Adds the children of the parents from `first` on, while there is room. Gives the next parent and the size."""
-    end = min(len(parents), first + PARENTS_A_CALL)
+    graph, prices, end = guide.graph, guide.prices, min(len(parents), first + PARENTS_A_CALL)
     for parent in range(first, end):
         if size + len(prices) > len(children):
             return parent, size
@@ -107,9 +105,12 @@ def _extend(
             if holds(parents, parent, SET, job):
                 continue
             next_row, next_gap = row + moves.step[job], max(grid_gap, moves.knee[job]) + moves.shift[job]
-            rest = unearned - prices[job] + to_end[graph.origin[next_row] + next_gap]
             time, gap, late = run(jobs, job, parents[parent, TIME], parents[parent, GAP])
             cost = parents[parent, COST] + late
+            if guide.paired:
+                rest = unearned - late + guide.to_end[guide.origin[row, job] + grid_gap]
+            else:
+                rest = unearned - prices[job] + guide.to_end[guide.origin[next_row, job] + next_gap]
             if cost > cutoff or rest > (cutoff - cost) // unit:
                 continue
             child = children[size]

@@ -4,6 +4,7 @@ The table loops run over short, scattered stretches of gaps, which the compiler 
 LLVM maps this type to whatever vector registers the processor has.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, Protocol, cast
@@ -84,9 +85,19 @@ def _least(builder: Any, values: Any) -> Any:
     return builder.extract_element(values, ir.IntType(32)(0))
 
 
-def _any_at_most(builder: Any, x: Any, y: Any) -> Any:
-    bits = ir.IntType(LANES)
-    return builder.icmp_unsigned("!=", builder.bitcast(builder.fcmp_ordered("<=", x, y), bits), bits(0))
+def _at_most(builder: Any, x: Any, y: Any) -> Any:
+    return builder.zext(builder.bitcast(builder.fcmp_ordered("<=", x, y), ir.IntType(LANES)), ir.IntType(64))
+
+
+def _minus_product(builder: Any, x: Any, y: Any, z: Any) -> Any:
+    return builder.fsub(x, builder.fmul(y, z, flags=["contract"]), flags=["contract"])
+
+
+def _masked(builder: Any, mask: Any, values: Any) -> Any:
+    bits = _POSITIONS([1 << lane for lane in range(LANES)])
+    single = builder.insert_element(_POSITIONS(None), mask, ir.IntType(32)(0))
+    chosen = builder.and_(builder.shuffle_vector(single, single, _POSITIONS(None)), bits)
+    return builder.select(builder.icmp_unsigned("==", chosen, bits), values, _VECTOR([math.inf] * LANES))
 
 
 _FLOATS, _PAIR = types.float32[::1], _LANES(_LANES, _LANES)
@@ -105,7 +116,10 @@ where_less: Callable[[Lanes, Lanes, Lanes, Lanes], Lanes] = _instruction(_LANES(
 lower: Callable[[Lanes, Lanes], Lanes] = _instruction(_PAIR, lambda builder, x, y: _choose(builder, x, y, x, y))
 higher: Callable[[Lanes, Lanes], Lanes] = _instruction(_PAIR, lambda builder, x, y: _choose(builder, y, x, x, y))
 least: Callable[[Lanes], float] = _instruction(types.float32(_LANES), _least)
-any_at_most: Callable[[Lanes, Lanes], bool] = _instruction(types.boolean(_LANES, _LANES), _any_at_most)
+minus_product: Callable[[Lanes, Lanes, Lanes], Lanes] = _instruction(_LANES(*[_LANES] * 3), _minus_product)
+# A mask has a bit for each lane. `masked` is infinite in the lanes whose bit is not set.
+at_most: Callable[[Lanes, Lanes], int] = _instruction(types.int64(_LANES, _LANES), _at_most)
+masked: Callable[[int, Lanes], Lanes] = _instruction(_LANES(types.uint32, _LANES), _masked)
 
 
 def _define_operator(symbol: Any, name: str) -> None:
@@ -114,5 +128,6 @@ def _define_operator(symbol: Any, name: str) -> None:
 
 
 _define_operator(operator.add, "fadd")
+_define_operator(operator.iadd, "fadd")
 _define_operator(operator.sub, "fsub")
 _define_operator(operator.mul, "fmul")

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lagflow.pipelines.search.compiling import Floats, Indexes, IndexRows, IntRows, Ints, inlined, kernel
-from lagflow.pipelines.search.graph import Graph, Moves, arcs_of, blocks_of, successors, tardiness
+from lagflow.pipelines.search.graph import Moves, gap_ranges, successors, tardiness
+from lagflow.pipelines.search.grid import Grid
 from lagflow.pipelines.search.jobs import Jobs, run
 from lagflow.pipelines.search.lanes import (
     LANES,
     Lanes,
-    any_at_most,
+    at_most,
     higher,
     lane_numbers,
     least,
@@ -38,7 +39,7 @@ from lagflow.pipelines.search.layers import (
     write_set,
 )
 from lagflow.pipelines.search.record import Record
-from lagflow.pipelines.search.tables import Tables
+from lagflow.pipelines.search.relaxation import Guide
 
 # The other jobs, in Johnson's order, leave the gap LEAST_GAP and cost HEAD_COST. The costs start at AT.
 TIME, ROW, LEAST_GAP, HEAD_COST, LOW, HIGH, AT, SET = range(2, 10)
@@ -59,15 +60,15 @@ class Ground(NamedTuple):
     moves: Moves
     prices: Floats
     from_start: Floats
-    origin: Indexes
+    origin: IndexRows
     first_gap: IndexRows  # by row and job: the job leads to the row only from these gaps
     last_gap: IndexRows
 
 
-def search_tails(tables: Tables, record: Record, cutoff: int, width: int, memory: int) -> Pass:
+def search_tails(grid: Grid, guide: Guide, record: Record, cutoff: int, width: int, memory: int) -> Pass:
     """Extends tails job by job, keeping the `width` most promising of each length."""
-    ground, unit, count = _ground(tables), tables.grid.unit, len(tables.prices)
-    layers = [_empty_tail(tables)]
+    ground, unit, count = _ground(grid, guide), grid.unit, len(guide.prices)
+    layers = [_empty_tail(grid)]
     room = np.empty((CHILDREN_A_PARENT * width + count, layers[0].tails.shape[1]), np.int64)
     steps = np.empty((STEPS_A_CHILD * len(room), 5), np.int32)
     cutoff, memory = cutoff // unit, memory - room.nbytes - steps.nbytes
@@ -96,17 +97,15 @@ def search_tails(tables: Tables, record: Record, cutoff: int, width: int, memory
     return Pass(unit * bound, labels)
 
 
-def _ground(tables: Tables) -> Ground:
-    grid, graph = tables.grid, tables.graph
-    shape = len(graph.low), len(tables.prices)
-    first_gap, last_gap = np.zeros(shape, np.int32), np.full(shape, -1, np.int32)
-    _note_entries(graph, grid.moves, first_gap, last_gap)
-    return Ground(grid.jobs, grid.moves, tables.prices, tables.from_start, graph.origin, first_gap, last_gap)
+def _ground(grid: Grid, guide: Guide) -> Ground:
+    first_gap, last_gap = gap_ranges(guide.graph, len(guide.prices))
+    for job, step in enumerate(grid.moves.step):
+        first_gap[:, job], last_gap[:, job] = np.roll(first_gap[:, job], step), np.roll(last_gap[:, job], step)
+    return Ground(grid.jobs, grid.moves, guide.prices, guide.from_start, guide.origin, first_gap, last_gap)
 
 
-def _empty_tail(tables: Tables) -> Layer:
-    grid = tables.grid
-    tails = np.zeros((1, SET + words_for(len(tables.prices))), np.int64)
+def _empty_tail(grid: Grid) -> Layer:
+    tails = np.zeros((1, SET + words_for(len(grid.jobs.a))), np.int64)
     tails[0, [TIME, ROW, LOW, HIGH, AT]] = grid.jobs.a.sum(), len(grid.low) - 1, grid.low[-1], grid.high[-1], LANES
     return Layer(tails, np.zeros(grid.high[-1] - grid.low[-1] + 1 + 2 * LANES, np.float32))
 
@@ -136,23 +135,11 @@ def _members(tail: Ints) -> set[int]:
     return set(np.flatnonzero(np.unpackbits(tail[SET:].astype("<i8").view(np.uint8), bitorder="little")).tolist())
 
 
-@kernel
-def _note_entries(graph: Graph, moves: Moves, first_gap: IndexRows, last_gap: IndexRows) -> None:
-    for row in range(len(graph.low)):
-        for block in blocks_of(graph, row):
-            for arc in arcs_of(graph, block):
-                job = graph.arc_job[arc]
-                target = np.uint64(row + moves.step[job])
-                if last_gap[target, job] < 0:
-                    first_gap[target, job] = graph.block_gap[block]
-                last_gap[target, job] = graph.block_gap[block] + LANES - 1
-
-
 @inlined
 def _step_costs(moves: Moves, layer: Layer, parent: int, job: int, time: int, gap: int, last: int) -> Lanes:
     """What the job and then the parent cost from `gap` and the gaps above it, up to `last`."""
     tails, gaps = layer.tails, spread(gap) + lane_numbers()
-    after = successors(moves, layer.costs, tails[parent, AT] - tails[parent, LOW] + moves.shift[job], job, gap, gaps)
+    after = successors(layer.costs, tails[parent, AT] - tails[parent, LOW] + moves.shift[job], moves.knee[job], gap, gaps)
     return where_less(spread(last), gaps, spread(np.inf), after + tardiness(moves, job, spread(time), gaps))
 
 
@@ -166,8 +153,8 @@ def _live_gaps(
     lowest, highest, bounds, cheapest = never, never, never, never
     for gap in range(first, last + 1, LANES):
         costs = _step_costs(ground.moves, layer, parent, job, time, gap, last)
-        totals = costs + higher(load(ground.from_start, ground.origin[row] + gap) + spread(unearned), spread(0))
-        if any_at_most(totals, most):
+        totals = costs + higher(load(ground.from_start, ground.origin[row, job] + gap) + spread(unearned), spread(0))
+        if at_most(totals, most):
             gaps, alive = spread(gap) + lane_numbers(), True
             lowest = lower(lowest, where_less(most, totals, never, gaps))
             highest = where_less(most, totals, highest, spread(0) - gaps)
