@@ -31,7 +31,7 @@ def gantt_figure(schedule: Schedule, title: str) -> Figure:
     machines.set_title(label(title, 130), loc="left", fontweight="bold", fontsize=10)
     machines.set_xlim(0, right)
     _machine_lanes(machines, rows, right)
-    _job_rows(jobs, rows, right, marker_size=min(6, 36 * height / len(rows) + 1))
+    _job_rows(jobs, rows, right, marker_size=24 * row_inches if named else 1)
     if named:
         jobs.set_yticks(range(1, len(rows) + 1), [label(row.job.id, 28) for row in rows], fontsize=4 + 20 * row_inches)
         for tick, row in zip(jobs.get_yticklabels(), rows, strict=True):

@@ -1,0 +1,154 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+import pytest
+
+from lagflow.instances import generate, write_instance
+
+from support import CHECKOUT, HOSTILE_IDS, hostile_instance, lagflow, optimum, script, start_lagflow
+
+COMMANDS = ["gen", "build", "solve", "evaluate", "report", "batch", "solvers"]
+STORED = CHECKOUT / "tests/stored"
+
+
+@pytest.fixture(autouse=True)
+def files(here):
+    # In this order the total is 0 + 12 + 0; with B first it is 1.
+    Path("jobs.csv").write_text("id,a,b,lag,due\nA,10,2,0,15\nB,2,1,0,2\nC,1,1,0,99\n")
+    Path("equal.csv").write_text("a,b,lag,due\n5,6,2,0\n5,6,2,0\n")
+
+
+@pytest.mark.parametrize("form", ["lp", "mps"])
+def test_the_pipeline_through_pipes(form):
+    model = lagflow("build", "-f", "f3", "--format", form, input=lagflow("gen", "-n", 6, "--scheme", "hard").stdout)
+    result = lagflow("solve", "-", "--json", input=model.stdout)
+    assert json.loads(result.stdout)["total_tardiness"] == optimum(generate(6, "hard"))
+    assert lagflow("report", input=result.stdout).stdout.startswith("Optimal")
+    assert model.stderr == result.stderr == ""
+
+
+def test_solve_says_what_it_saves_and_writes_every_output():
+    outputs = [f"plan.{suffix}" for suffix in ("json", "CSV", "xlsx", "svg", "png", "pdf", "html")]
+    text = lagflow("solve", "jobs.csv", *(f"-o{name}" for name in outputs)).stdout
+    assert text.startswith("Optimal: total tardiness 1\n")
+    assert "has 11, with 1 late: this one saves 10" in text
+    starts = [b"{", b"position,id", b"PK", b"<?xml", b"\x89PNG", b"%PDF", b"<!DOCTYPE"]
+    assert all(Path(name).read_bytes().startswith(start) for name, start in zip(outputs, starts, strict=True))
+    assert lagflow("report", "plan.json").stdout == text
+
+
+def test_evaluate():
+    assert json.loads(lagflow("evaluate", "jobs.csv", "--json").stdout)["total_tardiness"] == 11
+    result = json.loads(lagflow("evaluate", "jobs.csv", "--sequence", "B, A,C", "--json").stdout)
+    assert (result["total_tardiness"], result["status"], result["lower_bound"]) == (1, "feasible", None)
+
+
+def test_evaluate_takes_any_id():
+    write_instance(hostile_instance(), "hostile.json")
+    sequence = ",".join('"' + name.replace('"', '""') + '"' for name in HOSTILE_IDS[::-1])
+    result = json.loads(lagflow("evaluate", "hostile.json", "--sequence", sequence, "--json").stdout)
+    assert result["sequence"] == HOSTILE_IDS[::-1]
+
+
+@pytest.mark.parametrize("command", ["build", "solve", "evaluate", "batch -o results"])
+def test_every_command_reads_a_bare_table(command):
+    lagflow(*command.split(), input="2\n3 4 1 5\n2 2 0 9\n", code=2)
+    lagflow(*command.split(), "--columns", "a,b,lag,due", input="2\n3 4 1 5\n2 2 0 9\n")
+
+
+def test_report_on_a_solution_file_and_on_a_folder():
+    solution = ("report", STORED / "cbc.sol", "--model", STORED / "model.lp")
+    assert lagflow(*solution).stdout.startswith("Feasible")
+    assert lagflow(*solution, "--log", STORED / "cbc.txt").stdout.startswith("Optimal")
+    assert "Table 2" in lagflow("report", STORED / "results", "-o", "plot.png", "--plot", "solved").stdout
+    assert lagflow("report", STORED / "results", "--format", "latex", "-o", "tables.txt").stdout == ""
+    assert Path("tables.txt").read_text().startswith("\\documentclass")
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("solve", "standard input is empty"),
+        ("solve absent.csv", "absent.csv: No such file"),
+        ("solve .", "Is a directory"),
+        ("solve jobs.csv --bogus", "--bogus"),
+        ("solve jobs.csv -f F6", "F1, F2, F3, F4, F5"),
+        ("solve jobs.csv --solver gurobi", "builtin, highs, cbc, cplex"),
+        ("solve jobs.csv --solver builtin -f F1", "no formulation"),
+        ("solve jobs.csv --time-limit nan", "--time-limit"),
+        ("solve jobs.csv --gap 5", "--gap"),
+        ("solve jobs.csv --memory-limit lots", "--memory-limit"),
+        ("solve jobs.csv --threads 0", "--threads"),
+        ("solve jobs.csv -o jobs.csv", "replace the input"),
+        ("solve jobs.csv -o no/plan.csv", "cannot write no/plan.csv"),
+        ("solve jobs.csv -o plan.docx", ".xlsx"),
+        ("build jobs.csv -o model.txt", "--format"),
+        ("build jobs.csv -o model.lp --format mps", "would read"),
+        ("evaluate jobs.csv --sequence A,B", "leaves out 'C'"),
+        ("gen -n 20001", "20,000"),
+        ("gen --suite paper", "-o"),
+        ("gen --suite hard -n 7 -o suite", "no size 7"),
+        ("report .", "no result"),
+        ("report jobs.csv", "jobs.csv"),
+        (f"report {STORED}/cbc.sol", "--model"),
+        ("batch jobs.csv -o results --shard 3", "I/N"),
+        ("batch jobs.csv -o results --tasks 3", "--slurm"),
+        ("batch jobs.csv -o equal.csv", "cannot write"),
+    ],
+)
+def test_bad_usage_is_one_message_and_exit_2(here, command, message):
+    done = lagflow(*command.split(), code=2)
+    assert (done.stdout, done.stderr.count("error: ")) == ("", 1)
+    assert message in done.stderr
+    assert sorted(path.name for path in here.iterdir()) == ["equal.csv", "jobs.csv"]
+
+
+def test_a_failed_solver_is_exit_1_and_no_schedule_is_exit_3(here):
+    failed = lagflow("solve", "jobs.csv", "--solver", "cbc", "--solver-path", script(here / "cbc", "echo Oops"), code=1)
+    assert "Oops" in failed.stderr
+    empty = lagflow("solve", "equal.csv", "-f", "F3", "--as-published", "-o", "r.json", "-o", "plan.csv", code=3)
+    assert "may miss the optimum" in empty.stderr
+    assert json.loads(Path("r.json").read_text())["stop_reason"] == "model_infeasible"
+    assert not Path("plan.csv").exists()
+
+
+def test_a_closed_pipe_ends_quietly():
+    process = start_lagflow("gen", "-n", 20_000)
+    process.stdout.read(10)
+    process.stdout.close()
+    assert (process.stderr.read(), process.wait()) == ("", 128 + signal.SIGPIPE)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_has_an_example(command):
+    assert f"  lagflow {command}" in lagflow(command, "--help").stdout.partition("Example")[2].replace(
+        "gen | lagflow ", ""
+    )
+
+
+def test_version_solvers_and_completion():
+    assert lagflow("--version").stdout == f"lagflow {version('lagflow')}\n"
+    assert [line.split()[0] for line in lagflow("solvers").stdout.splitlines() if line[0] != " "] == [
+        "builtin",
+        "highs",
+        "cbc",
+        "cplex",
+    ]
+    asking = {"_LAGFLOW_COMPLETE": "complete_bash", "COMP_WORDS": "lagflow solve --solver c", "COMP_CWORD": "3"}
+    assert lagflow(env=os.environ | asking).stdout.split() == ["cbc", "cplex"]
+
+
+@pytest.mark.parametrize("command", ["gen", "solve --help", "evaluate jobs.csv", "solve easy.csv"])
+def test_light_work_loads_no_heavy_library(command):
+    Path("easy.csv").write_text("a,b,due\n1,1,9\n1,1,2\n")
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "lagflow.cli", *command.split()], capture_output=True, text=True
+    )
+    loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert (done.returncode, "typer" in loaded) == (0, True)
+    assert not loaded & {"docplex", "numba", "numpy", "matplotlib", "openpyxl", "jinja2"}

@@ -1,0 +1,186 @@
+import csv
+import io
+import warnings
+import zipfile
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from openpyxl import Workbook
+
+from lagflow.instances import InputError, Job, LagflowWarning, read_instance
+
+from support import HOSTILE_IDS
+
+JOBS = (Job("Tür", 12, Decimal("7.5"), 0, 1200), Job("007", 3, 4, 2, -9))
+CLEAN = "id,a,b,lag,due\nTür,12,7.5,0,1200\n007,3,4,2,-9\n"
+ROWS = [["id", "a", "b", "lag", "due"], ["Tür", 12, 7.5, 0, 1200], ["007", 3, 4, 2, -9]]
+
+
+def read(folder, content, name="jobs.csv", **options):
+    (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_instance(folder / name, **options).jobs
+
+
+def workbook(**sheets):
+    book = Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+FORMS = {
+    **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "spaces": CLEAN.replace(",", " "),
+    "counted": "2\n" + CLEAN.replace(",", "  "),
+    "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "quoted decimal comma": CLEAN.replace("7.5", '"7,5"'),
+    "sep line": "sep=|\n" + CLEAN.replace(",", "|"),
+    "12.0": CLEAN.replace("12,", "12.0,"),
+    "thousands by comma": CLEAN.replace("1200", '"1,200"'),
+    "thousands by point": CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200"),
+    "thousands by space": CLEAN.replace("1200", "1\u202f200"),
+    "title": "Orders, week 12\n\n" + CLEAN,
+    "empty rows and columns": ",,,,,,\n,id,a,,b,lag,due,\n\n,Tür,12,,7.5,0,1200,\n,,,,,,\n,007,3,,4,2,-9,\n\n",
+    "stray spaces": CLEAN.replace(",", " , "),
+    "any order": "due,lag,id,b,a\n1200,0,Tür,7.5,12\n-9,2,007,4,3\n",
+    "short words": CLEAN.replace("id,a,b,lag,due", "JOB,P1,P2,Theta,D"),
+    "long words": CLEAN.replace("id,a,b,lag,due", "Order,Machine 1 (h),Machine 2 [h],Min lag (h),Due date (h)"),
+    "wait": CLEAN.replace("lag", "Wait"),
+    "xlsx": workbook(Jobs=ROWS),
+    "xlsx with text and a title": workbook(Jobs=[["Plan"], [], *([None, *map(str, row)] for row in ROWS)]),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.filterwarnings("error")
+def test_each_form_reads_as_the_clean_file(tmp_path, form):
+    assert read(tmp_path, FORMS[form], "JOBS.XLSX" if "xlsx" in form else "JOBS.CSV") == JOBS
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("5 9\n7 8\n", "a,due"),
+        ("2\n5 9\n7 8\n", "p1,d"),
+        ("2\n5\t9\n7\t8\n", "p1,d"),
+        ("Saw,Ship\n5,9\n7,8\n", "a,due"),
+        ("Ship;Saw\n9;5\n8;7\n", "a=saw,due=Ship"),
+    ],
+)
+def test_columns_names_them_and_a_missing_b_or_lag_is_0(tmp_path, text, columns):
+    assert read(tmp_path, text, "jobs.txt", columns=columns) == (Job("J1", 5, 0, 0, 9), Job("J2", 7, 0, 0, 8))
+
+
+def test_units_are_converted(tmp_path):
+    with pytest.warns(LagflowWarning, match="converted to minutes"):
+        assert read(tmp_path, "a (min),b (min),due (h)\n5,6,1.5\n") == (Job("J1", 5, 6, 0, 90),)
+
+
+@pytest.mark.parametrize(("mark", "due"), [("point", 1234), ("comma", Decimal("1.234"))])
+def test_decimal_settles_an_ambiguous_number(tmp_path, mark, due):
+    assert read(tmp_path, "a;b;due\n1;2;1,234\n", decimal=mark)[0].due == due
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a;b;due\n1;2;1,234\n", r"row 2, column C \('due'\).*ambiguous.*--decimal"),
+        ("a,b,due\n1,2,1,234\n", "row 2: it has 4 cells"),
+        ("a,b,due\n1,2,2026-03-01\n", "row 2, column C.*calendar date"),
+        (workbook(Jobs=[["a", "b", "due"], [1, 2, date(2026, 3, 1)]]), "row 2, column C.*calendar date"),
+        (workbook(Jobs=[["a", "b", "due"], [1, "=A2*2", 3]]), "row 2, column B.*no saved value"),
+        ("a,b,lag,due\n1,2,,4\n", "row 2, column C.*blank"),
+        ("id,a,b,due\nX,1,2,3\nX,1,2,3\n", "row 3, column A.*repeated from row 2"),
+        ("a,b,due\nx,2,3\n1,-2,3\n1,2,\n", r"(?s)row 2.*row 3.*row 4"),
+        ("a (min),b (min),due (days)\n1,2,3\n", "different units.*'days'"),
+        ("1,2,3\n4,5,6\n", "no header.*--columns"),
+        ("a,due\n1,2\n", "no column for b"),
+        ("a,p1,b,due\n1,1,2,3\n", "could both be a"),
+        ("3\na b due\n1 2 3\n", "counts 3 jobs, but 1 follow"),
+        ('id,a,b,due\n"X,1,2,3\nY,1,2,3\n', "never closed"),
+        ("id,a,b,due\nX,1,2,3\nTotal,9,9,9\n", "totals row"),
+        (workbook(May=ROWS, June=ROWS), "'May', 'June'.*--sheet"),
+        (b"PK\x03\x04rubbish", "damaged"),
+        ("a,b,due\n" + "1,2,3\n" * 20_001, "20,000"),
+        ("a,b,due\n1,2,1000000001\n", r"10\^9"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
+)
+def test_what_is_wrong_or_ambiguous_is_named(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize("last", ["Total,15,11.5,2,", "SUM,15,11.5,2,1191", ",15,11.5,,"])
+def test_a_totals_row_is_left_out_aloud(tmp_path, last):
+    with pytest.warns(LagflowWarning, match="row 4 is a totals row"):
+        assert read(tmp_path, CLEAN + last) == JOBS
+
+
+def test_every_ignored_column_is_named(tmp_path):
+    with pytest.warns(LagflowWarning, match="'weight'.*'max lag'"):
+        assert read(tmp_path, "a,b,weight,max lag,due\n1,2,5,6,3\n") == (Job("J1", 1, 2, 0, 3),)
+
+
+def test_sheets(tmp_path):
+    data = workbook(Notes=[["Read me"]], May=ROWS[:2], June=ROWS)
+    assert read(tmp_path, data, sheet="june") == read(tmp_path, data, sheet="3") == JOBS
+    with pytest.warns(LagflowWarning, match="reading the sheet 'June'"):
+        assert read(tmp_path, workbook(Notes=[["Read me"]], June=ROWS)) == JOBS
+
+
+def test_the_limit_on_size_holds_packed_and_plain(tmp_path):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sharedStrings.xml", b" " * (51 << 20))
+    for content in packed.getvalue(), b"1" * (51 << 20):
+        with pytest.raises(InputError, match="50 MB"):
+            read(tmp_path, content)
+
+
+TIMES = st.integers(0, 10**6) | st.decimals(0, 10**4, places=2)
+IDS = st.sampled_from([name for name in HOSTILE_IDS if name.isprintable()]) | st.from_regex(
+    "[A-Z0-9é]-?[0-9]+", fullmatch=True
+)
+WORDS = {"id": "id,Job,ORDER", "a": "a,P1,Machine 1", "b": "b,p2,machine 2", "lag": "lag,Min lag", "due": "d,Due date"}
+
+
+@given(
+    jobs=st.lists(
+        st.builds(Job, IDS, TIMES, TIMES, TIMES, TIMES), min_size=1, max_size=6, unique_by=lambda job: job.id
+    ),
+    fields=st.permutations(list(WORDS)),
+    form=st.sampled_from([",", ";", "\t", "xlsx"]),
+    mark=st.sampled_from(".,"),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+    line_end=st.sampled_from(["\n", "\r\n", "\r"]),
+    random=st.randoms(),
+)
+def test_random_instances_in_random_forms_read_back(
+    tmp_path_factory, jobs, fields, form, mark, encoding, line_end, random
+):
+    margin = [""] * random.randrange(2)
+    rows = [["Orders for May"], []][: random.randrange(3)]
+    rows.append(margin + [random.choice(WORDS[field].split(",")) for field in fields])
+    for job in jobs:
+        cells = [job.id if field == "id" else str(getattr(job, field)).replace(".", mark) for field in fields]
+        rows += [margin + [cell + " " * random.randrange(2) for cell in cells], []][: random.randint(1, 2)]
+    if form == "xlsx":
+        content = workbook(Jobs=[[f" {cell}" for cell in row] for row in rows])
+    else:
+        text = io.StringIO()
+        csv.writer(text, delimiter=form, lineterminator=line_end).writerows(rows)
+        content = text.getvalue().encode(encoding)
+    with warnings.catch_warnings(action="ignore"):
+        assert read(tmp_path_factory.getbasetemp(), content) == tuple(jobs)

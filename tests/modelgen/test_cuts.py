@@ -1,0 +1,64 @@
+from itertools import pairwise, permutations
+from random import Random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lagflow.instances.problem import WholeTimes
+from lagflow.modelgen.dominance_cuts import corrected_rules, published_rules
+from lagflow.modelgen.position_cuts import earliest_ends
+
+from support import ends_of, total_of
+
+SMALL = st.integers(0, 4)
+JOBS = st.lists(st.tuples(SMALL, SMALL, SMALL, st.integers(-3, 15)), min_size=1, max_size=5)
+
+
+def loses_the_optimum(jobs, make_rules):
+    rules = make_rules(WholeTimes(*zip(*jobs, strict=True)))
+    before, not_after = rules.before.tolist(), rules.not_after.tolist()
+
+    def obeys(order):
+        return not (
+            rules.not_first[order[0]]
+            or any(not_after[second][first] for first, second in pairwise(order))
+            or any(before[later][job] for place, job in enumerate(order) for later in order[place + 1 :])
+        )
+
+    totals = {order: total_of([jobs[job] for job in order]) for order in permutations(range(len(jobs)))}
+    least = min(totals.values())
+    return not any(obeys(order) for order, total in totals.items() if total == least)
+
+
+@given(JOBS)
+@settings(max_examples=500)
+def test_the_corrected_rules_together_keep_an_optimum(jobs):
+    assert not loses_the_optimum(jobs, corrected_rules)
+
+
+@pytest.mark.parametrize("largest", [1, 2, 5, 30])
+def test_the_same_sample_convicts_the_published_rules_and_clears_the_corrected(largest):
+    random = Random(largest)
+    sample = [
+        [(*(random.randint(0, largest) for _ in "abl"), random.randint(-1, 4 * largest)) for _ in range(5)]
+        for _ in range(400)
+    ]
+    assert any(loses_the_optimum(jobs, published_rules) for jobs in sample)
+    assert not any(loses_the_optimum(jobs, corrected_rules) for jobs in sample)
+
+
+def test_each_corrected_rule_does_cut():
+    """The first job is the second with less of everything but lag."""
+    rules = corrected_rules(WholeTimes(a=(1, 3), b=(2, 3), lag=(2, 1), due=(0, 5)))
+    assert rules.before.tolist() == rules.not_after.tolist() == [[False, True], [False, False]]
+    assert rules.not_first.tolist() == [False, True]
+
+
+@given(JOBS)
+def test_no_job_ends_before_its_lambda(jobs):
+    bounds = list(earliest_ends(WholeTimes(*zip(*jobs, strict=True))))
+    assert bounds[0] == [a + lag + b for a, b, lag, _ in jobs]
+    for order in permutations(range(len(jobs))):
+        ends = ends_of([jobs[job] for job in order])
+        assert all(end >= bounds[place][job] for place, (job, end) in enumerate(zip(order, ends, strict=True)))

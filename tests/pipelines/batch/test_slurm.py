@@ -1,0 +1,147 @@
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from lagflow.instances import generate, write_instance
+from lagflow.pipelines import read_result
+
+from support import CHECKOUT, lagflow, script, wait_until
+
+CONFIGURATION = """\
+ClusterName=test
+SlurmctldHost={host}(127.0.0.1)
+SlurmctldPort={ports[0]}
+SlurmdPort={ports[1]}
+SlurmUser=root
+SlurmdUser=root
+AuthInfo=socket={folder}/munge.socket
+StateSaveLocation={folder}
+SlurmdSpoolDir={folder}
+SlurmctldPidFile={folder}/slurmctld.pid
+SlurmdPidFile={folder}/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+JobAcctGatherType=jobacct_gather/none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SlurmdParameters=config_overrides
+SchedulerParameters=batch_sched_delay=0,sched_interval=1
+MpiDefault=none
+MailProg=/bin/true
+NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=16000
+PartitionName=main Nodes=ALL Default=YES State=UP
+"""
+
+
+def output(*command):
+    return subprocess.run(command, capture_output=True, text=True).stdout.strip()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@pytest.fixture
+def cluster(monkeypatch):
+    """A real Slurm of one node, with its own key, ports and state."""
+    if os.geteuid() or not all(map(shutil.which, ["slurmctld", "slurmd", "sbatch", "munged"])):
+        pytest.skip("needs root, and Slurm's and munge's programs")
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory())
+        host, ports = socket.gethostname().split(".")[0], (free_port(), free_port())
+        Path(folder, "slurm.conf").write_text(CONFIGURATION.format(host=host, folder=folder, ports=ports))
+        monkeypatch.setenv("SLURM_CONF", f"{folder}/slurm.conf")
+
+        def start(*command):
+            daemon = stack.enter_context(subprocess.Popen(command))
+            stack.callback(daemon.terminate)
+
+        subprocess.run(["mungekey", "--create", f"--keyfile={folder}/key"], check=True)
+        files = {"key-file": "key", "socket": "munge.socket", "pid-file": "munge.pid", "seed-file": "seed"}
+        start("munged", "--foreground", "--force", *(f"--{option}={folder}/{name}" for option, name in files.items()))
+        wait_until(Path(folder, "munge.socket").exists)
+        start("slurmctld", "-D")
+        start("slurmd", "-D", "-N", host)
+        wait_until(lambda: output("sinfo", "-h", "-o", "%T") == "idle")
+        stack.callback(output, "scancel", "--user=root")
+        yield
+
+
+def wait_for_the_queue():
+    wait_until(lambda: not output("squeue", "-h"), 300)
+
+
+def test_an_array_with_a_cancelled_task_resumes_to_every_result(here, cluster, monkeypatch):
+    """Each of the two tasks has a quick run and then one that lasts its whole limit."""
+    (here / "my instances").mkdir()
+    (here / "temp").mkdir()
+    monkeypatch.setenv("TMPDIR", str(here / "temp"))
+    for size in 4, 30:
+        for seed in 1, 2:
+            write_instance(generate(size, "hard", max_lag=400, seed=seed), f"my instances/{size}-{seed}.json")
+    results = here / "it's 100% $results"
+    command = ("batch", "my instances", "-f", "F1", "--time-limit", 12, "-o", results.name, "--slurm", "--tasks", 2)
+    job = lagflow(*command).stdout.split()[-1]
+    wait_until(lambda: len(list(results.glob("*.json"))) == len(list(here.glob("temp/*/incumbents.sol"))) == 2)
+    output("scancel", f"{job}_1")
+    wait_for_the_queue()
+    first = {path: read_result(path) for path in results.glob("*.json")}
+    assert sorted(r.stop_reason for r in first.values()) == ["finished", "finished", "interrupted", "time_limit"]
+    assert len(list(results.glob("slurm/*.log"))) == 2
+
+    resumed = lagflow(*command)
+    assert "3 done before, 1 to do" in resumed.stderr
+    wait_until(lambda: list(here.glob("temp/*/incumbents.sol")))
+    job = resumed.stdout.split()[-1]
+    subprocess.run(["scontrol", "requeue", f"{job}_1"], check=True)
+    wait_until(lambda: output("squeue", "-h", "-o", "%T") == "PENDING")
+    subprocess.run(["scontrol", "update", f"JobId={job}_1", "StartTime=now"], check=True)
+    wait_for_the_queue()
+    second = {path: read_result(path) for path in results.glob("*.json")}
+    assert sorted(r.stop_reason for r in second.values()) == ["finished", "finished", "time_limit", "time_limit"]
+    assert sum(first[path] == result for path, result in second.items()) == 3
+    assert "4 done before, 0 to do" in lagflow(*command).stderr
+
+
+def test_the_example_script(here, cluster):
+    lagflow("gen", "-n", 5, "-o", "instances")
+    subprocess.run(["sbatch", "--wait", "--array=0-1", CHECKOUT / "examples/slurm.sbatch"], check=True, timeout=200)
+    assert len(list(here.glob("results/*.json"))) == 5
+
+
+def test_the_pbs_example_runs_its_share_under_a_plain_shell(here):
+    lagflow("gen", "-n", 5, "-o", "instances")
+    environment = {**os.environ, "PBS_O_WORKDIR": str(here), "PBS_ARRAY_INDEX": "2"}
+    subprocess.run(["bash", CHECKOUT / "examples/pbs.sh"], cwd="/", env=environment, check=True)
+    assert len(list(here.glob("results/*.json"))) == 1
+
+
+def test_resources_come_from_the_plan(here):
+    """450 runs in 30 tasks on 3 workers: at least 5 hours, and with 15 runs dealt unevenly under 7."""
+    lagflow("gen", "--suite", "paper", "-o", "instances")
+    options = ("--time-limit", 3600, "--threads", 2, "--workers", 3, "--tasks", 30, "--sbatch-option", "comment=a #b")
+    lagflow("batch", "instances", "-f", "F1,F2,F3,F4,F5", "-o", "results", "--slurm", "--dry-run", *options)
+    [path] = here.glob("results/slurm/*.sbatch")
+    lines = dict(line[10:].partition("=")[::2] for line in path.read_text().splitlines() if line.startswith("#SBATCH"))
+    assert (lines["array"], lines["cpus-per-task"], lines["comment"]) == ("0-29", "6", '"a #b"')
+    assert "05:00:00" < lines["time"] < "07:00:00"
+    assert 3 * 1024 < int(lines["mem"].removesuffix("M")) < 16 * 1024
+
+
+def test_a_refusal_names_the_script(here, monkeypatch):
+    lagflow("gen", "-o", "instance.json")
+    script(here / "sbatch", "echo invalid partition >&2; exit 1")
+    monkeypatch.setenv("PATH", f"{here}{os.pathsep}{os.environ['PATH']}")
+    command = ("batch", "instance.json", "-o", "results", "--slurm")
+    message = lagflow(*command, code=1).stderr
+    assert "invalid partition" in message
+    assert next(here.glob("results/slurm/*.sbatch")).name in message
+    lagflow(*command, "--sbatch-option", "partition=a\nreboot", code=2)

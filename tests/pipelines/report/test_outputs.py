@@ -1,0 +1,123 @@
+import csv
+import io
+import shutil
+import subprocess
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+from openpyxl import load_workbook
+from openpyxl.utils.escape import unescape
+
+from lagflow.instances import LagflowWarning, evaluate, generate, read_instance
+from lagflow.instances.errors import printable
+from lagflow.pipelines import score, solve
+from lagflow.pipelines.report import read_study, render_result, render_study, save_result
+
+from support import CHECKOUT, HOSTILE_IDS, hostile_instance, instance_of
+
+RESULT = score(hostile_instance())
+SHOWN_IDS = {printable(name) for name in HOSTILE_IDS}
+
+
+class Page(HTMLParser):
+    def __init__(self, data):
+        super().__init__()
+        self.tags, self.texts, self.links = [], set(), []
+        self.feed(data.decode())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name.endswith(("href", "src")) and value[0] != "#"]
+
+    def handle_data(self, text):
+        self.texts.add(text)
+
+
+@pytest.fixture
+def study(tmp_path):
+    save_result(solve(hostile_instance()), tmp_path / "result.json")
+    (tmp_path / "<b>_%.json").write_text("{")
+    with pytest.warns(LagflowWarning):
+        return read_study([tmp_path, CHECKOUT / "tests/stored/results"])
+
+
+def test_the_terminal_text():
+    """J1 ends on its due date; J2 ends at 8 + 1 + 2, two late."""
+    text = render_result(score(instance_of((4, 3, 1, 8), (4, 2, 1, 9))), "table").decode()
+    lines = [line.split() for line in text.splitlines()]
+    assert lines[0] == ["Given", "order:", "total", "tardiness", "2"]
+    assert ["2", "J2", "4", "8", "9", "11", "9", "2"] in lines
+    lane = next(line[2] for line in lines if line[:2] == ["Machine", "2"])
+    assert lane.index("|J1=") / len(lane) == pytest.approx(5 / 11, abs=0.01)
+    assert lane.index("|J2#") / len(lane) == pytest.approx(9 / 11, abs=0.01)
+
+
+def test_ids_stay_text_on_a_terminal():
+    text = render_result(RESULT, "table").decode()
+    assert "\x1b" not in text
+    assert all(name in text for name in SHOWN_IDS)
+
+
+def test_ids_stay_text_in_csv():
+    rows = list(csv.DictReader(io.StringIO(render_result(RESULT, "csv").decode("utf-8-sig"))))
+    assert [row["id"] for row in rows] == ["'=1+1", *HOSTILE_IDS[1:]]
+    assert sum(int(row["tardiness"]) for row in rows) == RESULT.total_tardiness
+
+
+def test_ids_stay_text_in_a_workbook():
+    sheet = load_workbook(io.BytesIO(render_result(RESULT, "xlsx")))["Schedule"]
+    assert [(unescape(cell.value), cell.data_type) for cell in sheet["B"][1:]] == [(name, "s") for name in HOSTILE_IDS]
+    assert sum(cell.value for cell in sheet["K"][1:]) == RESULT.total_tardiness
+
+
+def test_ids_stay_text_in_a_picture_and_a_page():
+    assert set(ElementTree.fromstring(render_result(RESULT, "svg")).itertext()) >= SHOWN_IDS
+    page = Page(render_result(RESULT, "html"))
+    assert page.texts >= SHOWN_IDS | {RESULT.instance.name}
+    assert not {"b", "script"} & set(page.tags)
+    assert (page.tags.count("svg"), page.links) == (1, [])
+
+
+def test_ids_stay_text_in_markdown():
+    text = render_result(RESULT, "markdown").decode()
+    assert all(cell in text for cell in ("| a\\|b |", "| &lt;b&gt;x&lt;/b&gt; |", "| \\$\\_ |"))
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_saved_plan_is_an_instance_in_the_new_order(tmp_path, suffix):
+    result = solve(generate(9, "hard"))
+    save_result(result, tmp_path / f"plan.{suffix}")
+    with pytest.warns(LagflowWarning):
+        assert evaluate(read_instance(tmp_path / f"plan.{suffix}")) == result.schedule
+
+
+@pytest.mark.parametrize(
+    "instance", [instance_of((0, 0, 0, 0)), instance_of((1, 1, 1, -(10**9)), (1, 1, 1, 10**9)), generate(400, "hard")]
+)
+def test_pictures_of_extreme_schedules(instance):
+    assert render_result(score(instance), "png").startswith(b"\x89PNG")
+    assert render_result(score(instance), "pdf").startswith(b"%PDF")
+
+
+def test_a_missing_glyph_is_owned_up_to():
+    with pytest.warns(LagflowWarning, match="font lacks"):
+        render_result(RESULT, "png")
+
+
+def test_the_page_of_a_study_has_both_plots_and_needs_nothing(study):
+    page = Page(render_study(study, "html"))
+    assert (page.tags.count("svg"), page.links) == (2, [])
+    assert not {"b", "script"} & set(page.tags)
+    assert b"Solved over time" in render_study(study, "svg", "solved")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
+def test_the_latex_compiles(tmp_path, study):
+    for document in render_study(study, "latex"), render_result(RESULT, "latex"):
+        assert b"\\toprule" in document
+        (tmp_path / "tables.tex").write_bytes(document)
+        done = subprocess.run(
+            ["pdflatex", "-halt-on-error", "tables.tex"], cwd=tmp_path, capture_output=True, input=b""
+        )
+        assert done.returncode == 0, done.stdout[-600:]

@@ -1,0 +1,150 @@
+"""How the real solvers behave at limits and under options."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import highsbox
+import pytest
+
+import lagflow.pipelines.solvers
+from lagflow.instances import InputError, generate
+from lagflow.pipelines import Monitor, Settings, list_solvers, solve
+
+from support import PROGRAMS, needs_cbc, needs_cplex, optimum, script
+
+SMALL = generate(6, "hard")
+# No solver proves this in minutes, and it fits the free edition of CPLEX.
+STUBBORN = generate(30, "hard", max_lag=400, due_range=0.2)
+
+
+def stop_at_first_schedule():
+    monitor = Monitor()
+    return replace(monitor, on_progress=lambda now: now.best is not None and monitor.stop.set())
+
+
+@pytest.mark.parametrize("solver", PROGRAMS)
+def test_a_time_limit_is_not_optimal_though_the_file_looks_complete(solver):
+    result = solve(STUBBORN, Settings(solver=solver, time_limit=5, threads=1))
+    assert (result.status, result.stop_reason) == ("feasible", "time_limit")
+    assert 0 < result.lower_bound < result.total_tardiness
+
+
+@pytest.mark.parametrize("solver", PROGRAMS)
+def test_a_time_limit_before_any_schedule(solver):
+    """HiGHS and CPLEX then write no values, and CBC writes fractional ones."""
+    result = solve(STUBBORN, Settings(solver=solver, time_limit=1e-6, threads=1))
+    assert (result.status, result.stop_reason, result.model_objective) == ("none", "time_limit", None)
+
+
+@pytest.mark.parametrize("solver", PROGRAMS)
+def test_progress_is_live_and_a_stop_keeps_the_incumbent(solver):
+    result = solve(STUBBORN, Settings(solver=solver, time_limit=200, threads=1), stop_at_first_schedule())
+    assert (result.status, result.stop_reason) == ("feasible", "interrupted")
+
+
+@pytest.mark.parametrize("solver", PROGRAMS)
+def test_a_gap_is_reported_as_a_gap(solver):
+    result = solve(STUBBORN, Settings(solver=solver, gap=0.9, threads=1))
+    assert (result.status, result.stop_reason) == ("feasible", "gap_limit")
+    assert 0 < result.gap <= 0.9
+
+
+@pytest.mark.parametrize("solver", PROGRAMS)
+def test_the_default_relative_gap_is_switched_off(solver):
+    """Every total is above 10^7, so a gap of 1e-4 would accept any order."""
+    instance = generate(7, "hard")
+    instance = replace(instance, jobs=[*instance.jobs[1:], replace(instance.jobs[0], due=-(10**7))])
+    result = solve(instance, Settings(solver=solver))
+    assert (result.status, result.total_tardiness) == ("optimal", optimum(instance))
+
+
+@pytest.mark.parametrize("solver", PROGRAMS)
+def test_spaces_in_paths_and_no_litter(here, monkeypatch, solver):
+    (here / "my temp").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(here / "my temp"))
+    assert solve(SMALL, Settings(solver=solver), keep=here / "kept files").status == "optimal"
+    assert sorted(path.name for path in here.iterdir()) == ["kept files", "my temp"]
+    assert not list((here / "my temp").iterdir())
+    assert {"model.lp", "solver.log", "solution.sol"} <= {path.name for path in (here / "kept files").iterdir()}
+
+
+@pytest.mark.parametrize("solver", PROGRAMS)
+@pytest.mark.parametrize("options", [{"nosuchoption": "1"}, {"threads": "many"}, {"threads": "1\nquit"}])
+def test_a_refused_option_is_bad_input(solver, options):
+    with pytest.raises(InputError, match="--solver-option"):
+        solve(SMALL, Settings(solver=solver, solver_options=options))
+
+
+@pytest.mark.parametrize(
+    ("solver", "options"),
+    [
+        ("highs", {"objective_bound": "1e9", "mip_max_nodes": "1"}),
+        pytest.param("cbc", {"increment": "5000"}, marks=needs_cbc),
+        pytest.param("cplex", {"mip.tolerances.objdifference": "5000"}, marks=needs_cplex),
+    ],
+)
+def test_options_that_cut_the_search_short_prove_nothing(solver, options):
+    result = solve(generate(14, "hard"), Settings(solver=solver, solver_options=options))
+    assert (result.status, result.stop_reason) == ("feasible", "finished")
+
+
+def test_the_bundled_highs_is_given_its_library_path_even_when_named(monkeypatch):
+    monkeypatch.delenv("LD_LIBRARY_PATH", raising=False)
+    assert solve(SMALL, Settings(solver="highs", solver_path=highsbox.highs_bin_path())).status == "optimal"
+
+
+def test_highs_on_path_comes_first_unless_it_is_another_program(tmp_path, monkeypatch):
+    wrapper = f'LD_LIBRARY_PATH="{highsbox.highs_lib_dir()}" exec "{highsbox.highs_bin_path()}" "$@"'
+    for folder, body in ("real", wrapper), ("namesake", "echo Daily highs and lows"):
+        (tmp_path / folder).mkdir()
+        program = script(tmp_path / folder / "highs", body)
+        monkeypatch.setenv("PATH", str(program.parent))
+        found = next(each for each in list_solvers() if each.solver == "highs")
+        assert found.path == (str(program) if folder == "real" else highsbox.highs_bin_path())
+    assert "Daily highs and lows" in found.remarks[0]
+    assert solve(SMALL, Settings(solver="highs")).status == "optimal"
+
+
+@needs_cbc
+def test_cbc_is_told_wall_time_a_fixed_seed_and_to_quit(tmp_path):
+    spy = script(tmp_path / "cbc", f'echo "$@" > "{tmp_path}/arguments"; exec "{shutil.which("cbc")}" "$@"')
+    assert solve(SMALL, Settings(solver="cbc", solver_path=spy, seed=0)).status == "optimal"
+    arguments = (tmp_path / "arguments").read_text()
+    assert "-timeMode elapsed" in arguments
+    assert "-randomCbcSeed 1 " in arguments
+    assert arguments.endswith("-solve -solution solution.sol -quit\n")
+
+
+@needs_cbc
+@pytest.mark.parametrize(
+    ("edit", "message"), [("s/x_1_1/x|1/g", "renamed"), ("s/Subject To/Subject/; s/Minimize//", "gave no verdict")]
+)
+def test_cbc_renaming_columns_or_failing_to_read_is_an_error(tmp_path, edit, message):
+    vandal = script(tmp_path / "cbc", f"sed '{edit}' model.lp > x && mv x model.lp; exec {shutil.which('cbc')} \"$@\"")
+    result = solve(SMALL, Settings(solver="cbc", solver_path=vandal, time_limit=1))
+    assert (result.stop_reason, result.status) == ("solver_error", "none")
+    assert message in result.message
+
+
+@needs_cplex
+def test_the_free_editions_limit_is_said_in_plain_words():
+    result = solve(generate(31), Settings(solver="cplex"))
+    assert (result.stop_reason, result.status) == ("solver_error", "none")
+    assert "free edition" in result.message
+
+
+@needs_cplex
+def test_the_cplex_program_is_preferred_and_given_its_commands(tmp_path, monkeypatch):
+    """The stand-in runs the commands on the real package."""
+    runner = Path(lagflow.pipelines.solvers.__file__).with_name("cplex_package.py")
+    banner = "Welcome to IBM(R) ILOG(R) CPLEX(R) Interactive Optimizer 12.10.0.0"
+    body = f"import runpy; print({banner!r}); runpy.run_path({str(runner)!r}, run_name='__main__')"
+    script(tmp_path / "cplex", body, python=True)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    result = solve(SMALL, Settings(solver="cplex", threads=1, seed=7, time_limit=30), keep=tmp_path / "kept")
+    assert (result.method.version, result.status, result.total_tardiness) == ("12.10.0.0", "optimal", optimum(SMALL))
+    commands = (tmp_path / "kept/commands.txt").read_text().splitlines()
+    settings = {"timelimit 30", "threads 1", "randomseed 7", "mip tolerances mipgap 0", "output clonelog -1"}
+    assert settings <= {command.removeprefix("set ") for command in commands}
+    assert commands[-4:] == ["read model.lp", "optimize", "write solution.sol", "quit"]

@@ -1,0 +1,120 @@
+Model status
+Optimal
+
+# Primal solution values
+Feasible
+Objective 456.9999999999965
+# Columns 55
+T_1 2.9999999999817
+T_2 97.0000000000238
+T_3 -1.6e-12
+T_4 40.0000000000003
+T_5 88.9999999999985
+T_6 227.9999999999937
+x_1_1 -4e-13
+x_2_1 0
+x_3_1 0
+x_4_1 1.0000000000004
+x_5_1 0
+x_6_1 0
+x_1_2 1.0000000000004
+x_2_2 0
+x_3_2 0
+x_4_2 -4e-13
+x_5_2 0
+x_6_2 0
+x_1_3 0
+x_2_3 1
+x_3_3 0
+x_4_3 0
+x_5_3 0
+x_6_3 0
+x_1_4 0
+x_2_4 0
+x_3_4 0
+x_4_4 0
+x_5_4 0
+x_6_4 1
+x_1_5 0
+x_2_5 0
+x_3_5 0
+x_4_5 0
+x_5_5 1
+x_6_5 0
+x_1_6 0
+x_2_6 0
+x_3_6 1
+x_4_6 0
+x_5_6 0
+x_6_6 0
+C_1_1 48.0000000000048
+C_2_1 83.9999999999994
+C_3_1 159.0000000000014
+C_4_1 206.999999999998
+C_5_1 273.9999999999993
+C_6_1 366.0000000000031
+C_1_2 89.9999999999821
+C_2_2 183.0000000000057
+C_3_2 197.0000000000354
+C_4_2 303.0000000000015
+C_5_2 354.9999999999995
+C_6_2 381
+model_9eb854b9a017 1
+# Rows 50
+position_1 1
+position_2 1
+position_3 1
+position_4 1
+position_5 1
+position_6 1
+job_1 1
+job_2 1
+job_3 1
+job_4 1
+job_5 1
+job_6 1
+machine1_1 0
+machine1_2 0
+machine1_3 0
+machine1_4 2.4e-12
+machine1_5 0
+machine1_6 0
+lag_1 0
+lag_2 1.67e-11
+lag_3 -14.0000000000362
+lag_4 -1.4e-12
+lag_5 1.4e-12
+lag_6 3.7e-12
+machine2_2 -35.0000000000129
+machine2_3 -3.22e-11
+machine2_4 -13.9999999999634
+machine2_5 -1.999999999997
+machine2_6 -24.0000000000004
+tardiness_1 0
+tardiness_2 1.51e-11
+tardiness_3 16.9999999999678
+tardiness_4 0
+tardiness_5 4.1e-12
+tardiness_6 0
+not_first_2 0
+not_first_5 0
+least_end_1 0
+least_tardiness_1 0
+least_end_2 -1.67e-11
+least_tardiness_2 0
+least_end_3 14.0000000000339
+least_tardiness_3 0
+least_end_4 7.9999999999996
+least_tardiness_4 7.9999999999996
+least_end_5 -7.4e-12
+least_tardiness_5 -3.3e-12
+least_end_6 -1.57e-11
+least_tardiness_6 -1.57e-11
+identity 1
+
+# Dual solution values
+None
+
+# Basis
+HiGHS_basis_file v2
+None
