@@ -11,12 +11,14 @@ from pathlib import Path
 
 import pytest
 
-from lagflow.instances import Instance, Job
+from lagflow.instances import Instance, Job, generate
 
 CHECKOUT = Path(__file__).parent.parent
 needs_cbc = pytest.mark.skipif(not shutil.which("cbc"), reason="CBC is not installed")
 needs_cplex = pytest.mark.skipif(not find_spec("cplex"), reason="the cplex package is not installed")
 PROGRAMS = ["highs", pytest.param("cbc", marks=needs_cbc), pytest.param("cplex", marks=needs_cplex)]
+# Every solver program finds a schedule within a second and no proof within minutes. It fits the free CPLEX.
+STUBBORN = generate(30, "hard", max_lag=400, tardiness_factor=0.8, seed=4)
 HOSTILE_IDS = [
     "=1+1",
     "<b>x</b>",

@@ -101,6 +101,8 @@ def _remarks(result: Result) -> Iterator[str]:
             "" if result.model_objective is None else f"The model's own objective is {result.model_objective:.10g}. "
         )
         yield f"{value}The published cuts can remove every best order, so this run proves nothing."
+    elif result.stop_reason is StopReason.TIME_LIMIT and not schedule:
+        yield "Raise --time-limit, or use --solver builtin, which has a schedule from the start."
     elif result.stop_reason is StopReason.FINISHED and result.gap and not method.solver_options:
         yield "The solver's floating-point arithmetic cannot close this gap. The built-in search is exact."
 

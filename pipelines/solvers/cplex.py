@@ -10,7 +10,7 @@ from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.solvers.adapter import NUMBER, SOLUTION_FILE, Adapter, Log, Program, Request, Solution, finite
 
 _STATUS_CODES = {
-    **dict.fromkeys((101, 104, 105, 106), StopReason.FINISHED),
+    **dict.fromkeys((101, 104, 105, 106, 115), StopReason.FINISHED),
     102: StopReason.GAP_LIMIT,
     **dict.fromkeys((103, 119), StopReason.MODEL_INFEASIBLE),
     **dict.fromkeys((107, 108, 131, 132), StopReason.TIME_LIMIT),
@@ -20,6 +20,7 @@ _STATUS_CODES = {
 _STATUS_WORDS = (
     ("optimal, tolerance", StopReason.GAP_LIMIT),
     ("optimal solution", StopReason.FINISHED),
+    ("optimal with unscaled", StopReason.FINISHED),
     ("time limit", StopReason.TIME_LIMIT),
     ("memory", StopReason.MEMORY_LIMIT),
     ("aborted", StopReason.INTERRUPTED),

@@ -9,7 +9,7 @@ import pytest
 from lagflow.instances import generate, write_instance
 from lagflow.pipelines import read_result
 
-from support import PROGRAMS, hostile_instance, processes_in, start_lagflow, wait_until
+from support import PROGRAMS, STUBBORN, hostile_instance, processes_in, start_lagflow, wait_until
 
 
 class Terminal:
@@ -39,7 +39,7 @@ class Terminal:
 
 @pytest.fixture(autouse=True)
 def stubborn(here):
-    write_instance(generate(30, "hard", max_lag=400, due_range=0.2), "30.json")
+    write_instance(STUBBORN, "30.json")
     write_instance(generate(300, "hard", max_lag=400), "300.json")
 
 

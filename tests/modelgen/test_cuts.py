@@ -49,8 +49,8 @@ def test_the_same_sample_convicts_the_published_rules_and_clears_the_corrected(l
 
 
 def test_each_corrected_rule_does_cut():
-    """The first job is the second with less of everything but lag."""
-    rules = corrected_rules(WholeTimes(a=(1, 3), b=(2, 3), lag=(2, 1), due=(0, 5)))
+    """The first job is quicker on machine 1, waits a little longer and is due sooner."""
+    rules = corrected_rules(WholeTimes(a=(1, 3), b=(2, 2), lag=(2, 1), due=(0, 5)))
     assert rules.before.tolist() == rules.not_after.tolist() == [[False, True], [False, False]]
     assert rules.not_first.tolist() == [False, True]
 

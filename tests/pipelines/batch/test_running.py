@@ -9,7 +9,7 @@ import pytest
 from lagflow.instances import generate, write_instance
 from lagflow.pipelines import read_result
 
-from support import lagflow, optimum, processes_in, script, start_lagflow, wait_until
+from support import STUBBORN, lagflow, optimum, processes_in, script, start_lagflow, wait_until
 
 BATCH = ("batch", "instances", "-f", "F1,F4", "--workers", 2, "-o", "results")
 
@@ -65,7 +65,7 @@ def test_a_full_disk_is_a_clear_error_and_resumes(here):
 
 
 def test_an_interrupted_run_is_saved_and_done_again(here):
-    write_instance(generate(30, "hard", max_lag=400), "hard.json")
+    write_instance(STUBBORN, "hard.json")
     (here / "temp").mkdir()
     command = ("batch", "hard.json", "-f", "F1", "--time-limit", 200, "-o", "results")
     batch = start_lagflow(*command, env={**os.environ, "TMPDIR": str(here / "temp")})

@@ -4,6 +4,7 @@ import socket
 import subprocess
 import tempfile
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ import pytest
 from lagflow.instances import generate, write_instance
 from lagflow.pipelines import read_result
 
-from support import CHECKOUT, lagflow, script, wait_until
+from support import CHECKOUT, STUBBORN, lagflow, script, wait_until
 
 CONFIGURATION = """\
 ClusterName=test
@@ -84,11 +85,10 @@ def test_an_array_with_a_cancelled_task_resumes_to_every_result(here, cluster, m
     (here / "my instances").mkdir()
     (here / "temp").mkdir()
     monkeypatch.setenv("TMPDIR", str(here / "temp"))
-    for size in 4, 30:
-        for seed in 1, 2:
-            write_instance(generate(size, "hard", max_lag=400, seed=seed), f"my instances/{size}-{seed}.json")
+    for number, instance in enumerate([generate(4), generate(5), STUBBORN, replace(STUBBORN, name="twin")]):
+        write_instance(instance, f"my instances/{number}.json")
     results = here / "it's 100% $results"
-    command = ("batch", "my instances", "-f", "F1", "--time-limit", 12, "-o", results.name, "--slurm", "--tasks", 2)
+    command = ("batch", "my instances", "-f", "F1", "--time-limit", 15, "-o", results.name, "--slurm", "--tasks", 2)
     job = lagflow(*command).stdout.split()[-1]
     wait_until(lambda: len(list(results.glob("*.json"))) == len(list(here.glob("temp/*/incumbents.sol"))) == 2)
     output("scancel", f"{job}_1")

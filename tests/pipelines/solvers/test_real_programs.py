@@ -11,11 +11,9 @@ import lagflow.pipelines.solvers
 from lagflow.instances import InputError, generate
 from lagflow.pipelines import Monitor, Settings, list_solvers, solve
 
-from support import PROGRAMS, needs_cbc, needs_cplex, optimum, script
+from support import PROGRAMS, STUBBORN, needs_cbc, needs_cplex, optimum, script
 
 SMALL = generate(6, "hard")
-# No solver proves this in minutes, and it fits the free edition of CPLEX.
-STUBBORN = generate(30, "hard", max_lag=400, due_range=0.2)
 
 
 def stop_at_first_schedule():
@@ -25,7 +23,7 @@ def stop_at_first_schedule():
 
 @pytest.mark.parametrize("solver", PROGRAMS)
 def test_a_time_limit_is_not_optimal_though_the_file_looks_complete(solver):
-    result = solve(STUBBORN, Settings(solver=solver, time_limit=5, threads=1))
+    result = solve(STUBBORN, Settings(solver=solver, time_limit=6, threads=1))
     assert (result.status, result.stop_reason) == ("feasible", "time_limit")
     assert 0 < result.lower_bound < result.total_tardiness
 
@@ -79,7 +77,7 @@ def test_a_refused_option_is_bad_input(solver, options):
 @pytest.mark.parametrize(
     ("solver", "options"),
     [
-        ("highs", {"objective_bound": "1e9", "mip_max_nodes": "1"}),
+        ("highs", {"mip_max_improving_sols": "1"}),
         pytest.param("cbc", {"increment": "5000"}, marks=needs_cbc),
         pytest.param("cplex", {"mip.tolerances.objdifference": "5000"}, marks=needs_cplex),
     ],
