@@ -9,6 +9,7 @@ LARGEST_TIME = 10**9
 DECIMAL_PLACES = 6
 # Wide enough for any total within the limits, whatever context the caller has set.
 EXACT = Context(prec=60)
+_SMALLEST_STEP = Decimal(1).scaleb(-DECIMAL_PLACES)
 
 
 def plain(value: Number | Fraction) -> Number:
@@ -39,6 +40,6 @@ def checked_time(value: object, *, may_be_negative: bool = False) -> Number:
         raise ValueError(f"is past the limit of 10^9 ({LARGEST_TIME:,}) in size. Use a larger unit of time")
     if value < 0 and not may_be_negative:
         raise ValueError("is negative. A time must be at least 0; only a due date may be less")
-    if isinstance(value, Decimal) and value != value.quantize(Decimal(1).scaleb(-DECIMAL_PLACES), context=EXACT):
+    if isinstance(value, Decimal) and value != value.quantize(_SMALLEST_STEP, context=EXACT):
         raise ValueError(f"is past the limit of {DECIMAL_PLACES} decimal places. Round it")
     return plain(value)

@@ -8,7 +8,7 @@ from lagflow.instances.errors import InputError, listed, quoted, warn
 from lagflow.instances.files import Source
 from lagflow.instances.problem import Instance, Job
 from lagflow.instances.tables.cells import SAMPLE_ROWS, Row
-from lagflow.instances.tables.delimited import SPACES, WIDE_SPACES, choose_separator, split_rows
+from lagflow.instances.tables.delimited import SPACES, WIDE_SPACES, check_size, choose_separator, split_rows
 from lagflow.instances.tables.jobs import JobReader, Width
 from lagflow.instances.tables.layout import find_layout, job_count
 from lagflow.instances.tables.notation import COMMA, POINT
@@ -17,6 +17,7 @@ _MARKS = {None: None, "point": POINT, "comma": COMMA}
 
 
 def instance_from_text(text: str, source: Source, columns: str | None, decimal: str | None) -> Instance:
+    check_size(text, source.name)
     separator = choose_separator(text, columns, source.name)
     width = Width.SAME if separator in (SPACES, WIDE_SPACES) else Width.AT_MOST
     rows = split_rows(text, separator, source.name)

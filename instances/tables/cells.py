@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from lagflow.instances.errors import InputError
+from lagflow.instances.problem import MOST_JOBS
 
 # A spreadsheet's own limit: some programs save every row that was ever formatted.
 _MOST_ROWS = 2**20
+# The jobs, with room for titles, notes and totals.
+MOST_FILLED_ROWS = MOST_JOBS + 1000
 # Enough filled rows to find the header and the separator.
 SAMPLE_ROWS = 60
 
@@ -24,18 +27,17 @@ class Unusable:
 
 
 @dataclass(frozen=True)
-class ShownNumber:
-    """A number in a workbook, and the text that it makes as an id or a header."""
+class StoredNumber:
+    """A fraction that a workbook holds as a number. Unlike the text 1.234, it has only one reading."""
 
     value: Decimal
-    text: str
 
     def __str__(self) -> str:
-        return self.text
+        return f"{self.value:f}"
 
 
 # Text is stripped, and a blank cell is "".
-Cell = str | ShownNumber | Unusable
+Cell = str | StoredNumber | Unusable
 
 
 @dataclass(frozen=True)
@@ -51,10 +53,14 @@ class Row:
         return [cell for cell in self.cells if cell]
 
 
+def check_row_number(number: int, source: str) -> None:
+    if number > _MOST_ROWS:
+        raise InputError(f"{source} is past the limit of {_MOST_ROWS:,} rows, empty ones included. Shorten it.")
+
+
 def filled_rows(rows: Iterable[tuple[int, Sequence[Cell]]], source: str) -> Iterator[Row]:
     for number, cells in rows:
-        if number > _MOST_ROWS:
-            raise InputError(f"{source} is past the limit of {_MOST_ROWS:,} rows. Delete the empty ones.")
+        check_row_number(number, source)
         if any(cells):
             yield Row(number, cells)
 

@@ -2,12 +2,14 @@
 
 import csv
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
 from lagflow.instances.errors import InputError
-from lagflow.instances.tables.cells import SAMPLE_ROWS, Row, filled_rows
+from lagflow.instances.problem import TOO_MANY_JOBS
+from lagflow.instances.tables.cells import MOST_FILLED_ROWS, SAMPLE_ROWS, Row, check_row_number, filled_rows
 from lagflow.instances.tables.layout import find_layout
 
 SPACES, WIDE_SPACES = " ", "  "
@@ -18,6 +20,8 @@ _FIELDS = {
 }
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _LINE = re.compile(r"[^\r\n]*(?:\r\r?\n|[\r\n]|\Z)")
+_FILLED_RECORD = re.compile(r'(?:[^"\r\n]++|"[^"]*+"?)++')
+_DIGIT = re.compile("[0-9]")
 _LONGEST_LINE = 2**20
 _END = "\uffff"
 
@@ -27,6 +31,16 @@ def choose_separator(text: str, columns: str | None, source: str) -> str:
         return declared[1]
     start = text[:_LONGEST_LINE]
     return max(_SEPARATORS, key=lambda separator: _fit(start, separator, columns, source))
+
+
+def check_size(text: str, source: str) -> None:
+    """Splitting 50 MB into cells takes too long to find out that there are too many."""
+    rows = (
+        row for row in islice(_FILLED_RECORD.finditer(text), 10 * MOST_FILLED_ROWS) if _DIGIT.search(text, *row.span())
+    )
+    if next(islice(rows, MOST_FILLED_ROWS, None), None):
+        raise InputError(f"{source}: {TOO_MANY_JOBS}.")
+    check_row_number(text.count("\n") or text.count("\r"), source)
 
 
 def split_rows(text: str, separator: str, source: str) -> Iterator[Row]:
@@ -78,7 +92,7 @@ def _quoted(lines: Iterator[str], separator: str, source: str) -> Iterator[tuple
             if cells and cells[-1].endswith(_END):
                 number -= 1
                 break
-            yield number, [cell.strip() for cell in cells]
+            yield number, list(map(sys.intern, map(str.strip, cells)))
     except csv.Error:
         pass
     raise InputError(f"{source}, row {number + 1}: a quotation mark is never closed, or a cell is too long. Mend it.")

@@ -8,14 +8,13 @@ from enum import Enum, auto
 from lagflow.instances.errors import MOST_FAULTS_LISTED, InputError, fault_list, quoted, warn
 from lagflow.instances.numbers import EXACT, Number, checked_time
 from lagflow.instances.problem import MOST_JOBS, TOO_MANY_JOBS, Job, checked_id
-from lagflow.instances.tables.cells import Row, Unusable
+from lagflow.instances.tables.cells import MOST_FILLED_ROWS, Row, Unusable
 from lagflow.instances.tables.layout import Layout
 from lagflow.instances.tables.notation import POINT, evident_mark, is_ambiguous, number_in, readings
 from lagflow.instances.tables.units import conversion_factors, unit_named
 
 _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sums?|summe|gesamt|somme|totale?|σ)\W*", re.IGNORECASE)
 _SUMMARY = re.compile(rf"(?:{_TOTAL.pattern}|average|mean)(?:\W.*)?|.*\s(?:sub)?total\W*", re.IGNORECASE)
-_MOST_ROWS = MOST_JOBS + 1000
 
 
 class Width(Enum):
@@ -71,7 +70,7 @@ class JobReader:
         for row in body:
             if not self.layout.header or row.cells != self.layout.header.cells:
                 rows.append(row)
-            if len(rows) > _MOST_ROWS:
+            if len(rows) > MOST_FILLED_ROWS:
                 raise InputError(f"{self.source}: {TOO_MANY_JOBS}.")
         return rows
 

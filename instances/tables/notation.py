@@ -1,10 +1,11 @@
 """Numbers as people type them: decimal points or commas, and thousands separators."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from functools import lru_cache
 
-from lagflow.instances.tables.cells import Cell, ShownNumber, Unusable
+from lagflow.instances.tables.cells import Cell, StoredNumber, Unusable
 
 POINT, COMMA = ".", ","
 CALENDAR_DATE = "is a calendar date. Give the time from the start of the plan, in the unit of the other times"
@@ -25,9 +26,10 @@ def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
 _PATTERNS = {POINT: _pattern(POINT, COMMA), COMMA: _pattern(COMMA, POINT)}
 
 
-def readings(cell: Cell) -> dict[str, Decimal]:
+@lru_cache(maxsize=2**16)
+def readings(cell: Cell) -> Mapping[str, Decimal]:
     """The cell's value under each decimal mark with which it is a number."""
-    if isinstance(cell, ShownNumber):
+    if isinstance(cell, StoredNumber):
         return dict.fromkeys(_PATTERNS, cell.value)
     if isinstance(cell, Unusable) or len(cell) > 100:
         return {}

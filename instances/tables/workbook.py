@@ -17,9 +17,8 @@ from openpyxl.utils.escape import unescape
 
 from lagflow.instances.errors import InputError, quoted
 from lagflow.instances.files import LARGEST_FILE
-from lagflow.instances.numbers import as_text, plain
 from lagflow.instances.problem import MOST_JOBS, TOO_MANY_JOBS
-from lagflow.instances.tables.cells import SAMPLE_ROWS, Cell, Row, ShownNumber, Unusable, filled_rows
+from lagflow.instances.tables.cells import MOST_FILLED_ROWS, Cell, Row, StoredNumber, Unusable, filled_rows
 from lagflow.instances.tables.notation import CALENDAR_DATE, CLOCK_TIME
 
 # openpyxl needs about 150 bytes for each element that it holds.
@@ -66,15 +65,17 @@ class Workbook:
             return ""
         if cell.data_type == "e":
             return Unusable(str(value), "is a formula's error. Mend the formula")
-        if isinstance(value, date | time | timedelta):
+        if isinstance(value, (date, time, timedelta)):
             text = str(value).removesuffix(" 00:00:00")
             return Unusable(text, CALENDAR_DATE if isinstance(value, date) else CLOCK_TIME)
         if type(value) not in (int, float) or not isfinite(value):
             return unescape(str(value)).strip()
+        if value == int(value):
+            # The format 000 is how a spreadsheet shows the id 007.
+            shape = cell.number_format
+            return str(int(value)).zfill(0 if shape.strip("0") else len(shape))
         # A spreadsheet works to 15 digits; beyond them is noise such as 0.30000000000000004.
-        number = Decimal(value if isinstance(value, int) else f"{value:.15g}")
-        zeros = len(cell.number_format) if set(cell.number_format) == {"0"} else 0
-        return ShownNumber(number, as_text(plain(number)).zfill(zeros))
+        return StoredNumber(Decimal(f"{value:.15g}"))
 
     def _checked_parts(self, data: bytes) -> dict[str, bytes]:
         """Applies the limits before openpyxl, which would take too long to find a workbook too large."""
@@ -82,10 +83,12 @@ class Workbook:
             if sum(entry.file_size for entry in archive.infolist()) > LARGEST_FILE:
                 raise InputError(f"{self._source} unpacks past the limit of 50 MB. Save the jobs' sheet alone.")
             parts = {entry.filename: archive.open(entry).read(entry.file_size) for entry in archive.infolist()}
+        if any(b"<!ENTITY" in part for part in parts.values()):
+            raise ValueError("it declares XML entities, which could expand past any limit")
         if sum(part.count(b"<") - part.count(b"</") for part in parts.values()) > _MOST_ELEMENTS:
             raise InputError(f"{self._source} is past the limit of 3 million XML elements. Save the jobs' sheet alone.")
         sizes = [size for part in _sheet_parts(parts) if (size := _rows_with_values(part))]
-        if sizes and min(sizes) > MOST_JOBS + 10 * SAMPLE_ROWS:
+        if sizes and min(sizes) > MOST_FILLED_ROWS:
             raise InputError(f"{self._source}: {TOO_MANY_JOBS}.")
         return parts
 

@@ -185,8 +185,13 @@ def _ratios(study: Study) -> Table | None:
         "faster than F1. ~: some runs are unsolved, and count with the time that they used. The average of the rows is "
         "the paper's measure; the geometric mean treats gains and losses alike."
     )
+    # Two lines of heading keep the columns narrow.
+    columns = [
+        Column(label.removesuffix(" as published"), "as published" * label.endswith(" as published"))
+        for label in baselines
+    ]
     searches = [f"{label} is set against {base}." for label, base in baselines.items() if label.startswith("builtin")]
-    return Table("Table 2: time ratios to F1", [*_GROUP_COLUMNS, *map(Column, baselines)], rows, [note, *searches])
+    return Table("Table 2: time ratios to F1", [*_GROUP_COLUMNS, *columns], rows, [note, *searches])
 
 
 def _cross_check(study: Study) -> Table:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from lagflow.instances.errors import printable
 from lagflow.pipelines.report.table import Table
-from lagflow.pipelines.report.terminal import grid_width
+from lagflow.pipelines.report.terminal import FILE_WIDTH, split_to_width
 
 _LATEX_SYMBOLS = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
@@ -22,7 +22,7 @@ _LATEX_SYMBOLS = {
     **{letter: f"\\{name}{{}}" for letter, name in zip("ßæÆøØłŁ", ("ss", "ae", "AE", "o", "O", "l", "L"), strict=True)},
 }
 _LATEX_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
-_CHARACTERS_ON_A_PAGE = 135
+_ROWS_ON_A_PAGE = 40
 
 
 def markdown(tables: Iterable[Table]) -> str:
@@ -42,14 +42,15 @@ def latex(tables: Iterable[Table]) -> str:
     lines = [
         r"\documentclass{article}",
         r"\usepackage[a4paper,landscape,margin=15mm]{geometry}",
-        r"\usepackage{booktabs,longtable}",
+        r"\usepackage{booktabs}",
         r"\setlength{\parindent}{0pt}",
         r"\begin{document}\small",
     ]
-    for part in (part for table in tables for part in table.split(_fits_page)):
+    for part in split_to_width(tables, FILE_WIDTH):
         if part.title:
             lines += ["", rf"\subsection*{{{_latex_text(part.title)}}}"]
-        lines += _longtable(part) if part.rows else ()
+        for first in range(0, len(part.rows), _ROWS_ON_A_PAGE):
+            lines += _tabular(part, part.rows[first : first + _ROWS_ON_A_PAGE])
         lines += (f"{_latex_text(note)}\\par" for note in part.notes)
     return "\n".join([*lines, r"\end{document}", ""])
 
@@ -63,25 +64,21 @@ def _markdown_row(cells: Sequence[str]) -> str:
     return f"| {' | '.join(map(_markdown_text, cells))} |"
 
 
-def _fits_page(table: Table) -> bool:
-    return grid_width(table) + len(table.columns) <= _CHARACTERS_ON_A_PAGE
-
-
-def _longtable(table: Table) -> Iterator[str]:
+def _tabular(table: Table, rows: Iterable[Sequence[str]]) -> Iterator[str]:
     def row(cells: Iterable[str]) -> str:
         return " & ".join(map(_latex_text, cells)) + r" \\"
 
-    yield rf"\begin{{longtable}}[l]{{{''.join('r' if column.numeric else 'l' for column in table.columns)}}}"
+    yield rf"\begin{{tabular}}{{{''.join('r' if column.numeric else 'l' for column in table.columns)}}}"
     yield r"\toprule"
     if groups := table.groups:
         headings = (rf"\multicolumn{{{end - first}}}{{c}}{{{_latex_text(group)}}}" for group, first, end in groups)
         yield " & ".join(headings) + r" \\"
         yield "".join(rf"\cmidrule(lr){{{first + 1}-{end}}}" for group, first, end in groups if group)
     yield row(column.title for column in table.columns)
-    yield r"\midrule\endhead"
-    yield from map(row, table.rows)
+    yield r"\midrule"
+    yield from map(row, rows)
     yield r"\bottomrule"
-    yield r"\end{longtable}"
+    yield r"\end{tabular}\par\medskip"
 
 
 def _latex_text(text: str) -> str:

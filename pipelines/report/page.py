@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from lagflow.instances.errors import printable
 from lagflow.pipelines.report.table import Table
+from lagflow.pipelines.report.terminal import FILE_WIDTH, split_to_width
 
 
 def page(title: str, sections: Sequence[Table | bytes]) -> bytes:
@@ -15,5 +16,10 @@ def page(title: str, sections: Sequence[Table | bytes]) -> bytes:
         loader=PackageLoader("lagflow.pipelines.report", "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["printable"] = printable
-    parts = [each if isinstance(each, Table) else Markup(each[each.index(b"<svg") :].decode()) for each in sections]
+    parts: list[Table | Markup] = []
+    for each in sections:
+        if isinstance(each, Table):
+            parts += split_to_width([each], FILE_WIDTH)
+        else:
+            parts.append(Markup(each[each.index(b"<svg") :].decode()))
     return environment.get_template("page.html.jinja").render(title=title, sections=parts).encode()

@@ -15,8 +15,7 @@ _GAP = "  "
 
 
 def table_lines(tables: Iterable[Table], width: int = FILE_WIDTH) -> Iterator[Line]:
-    parts = (part for table in tables for part in table.split(lambda part: grid_width(part) <= width))
-    for number, part in enumerate(parts):
+    for number, part in enumerate(split_to_width(tables, width)):
         if number:
             yield "", ""
         if part.title:
@@ -27,8 +26,9 @@ def table_lines(tables: Iterable[Table], width: int = FILE_WIDTH) -> Iterator[Li
             yield from ((line, "") for line in textwrap.wrap(printable(note), width, break_long_words=False))
 
 
-def grid_width(table: Table) -> int:
-    return _span(_widths(table))
+def split_to_width(tables: Iterable[Table], width: int) -> Iterator[Table]:
+    for table in tables:
+        yield from table.split(lambda part: _span(_widths(part)) <= width)
 
 
 def as_plain_text(lines: Iterable[Line]) -> str:

@@ -97,8 +97,9 @@ class Cplex(Adapter):
             log.bad_option = log.bad_option or line
 
     def read_solution(self, text: str) -> Solution:
-        from defusedxml.ElementTree import ParseError, fromstring
+        from xml.etree.ElementTree import ParseError, fromstring
 
+        # `solution_start` leaves no room for a DOCTYPE, and so none for entities that expand.
         try:
             root = fromstring(text.strip())
         except ParseError as error:
