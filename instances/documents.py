@@ -16,6 +16,7 @@ from lagflow.instances.problem import MOST_JOBS, TIME_FIELDS, TOO_MANY_JOBS, Ins
 INSTANCE_FORMAT = "lagflow-instance/1"
 # Far more than 20,000 jobs and their schedule need, and few enough to parse in a second.
 _MOST_VALUES = 1_000_000
+_PLAIN_NUMBER = re.compile(r" *-?[0-9]{1,20}(\.[0-9]{1,20})? *")
 _EXAMPLE = '{"jobs": [{"a": 3, "b": 4, "lag": 1, "due": 9}]}'
 
 
@@ -98,6 +99,9 @@ def _jobs(entries: list[object], source: str) -> list[Job]:
             faults.append(f"job {number}: {quoted(entry)} is not a job. Write it as in {_EXAMPLE}.")
         else:
             fields = {"id": f"J{number}", "lag": 0, **entry}
+            for key in TIME_FIELDS:
+                if isinstance(fields.get(key), str) and _PLAIN_NUMBER.fullmatch(fields[key]):
+                    fields[key] = Decimal(fields[key])
             fields["id"] = str(fields["id"]) if type(fields["id"]) is int else fields["id"]
             try:
                 jobs.append(job := Job(*(fields.get(key) for key in ("id", *TIME_FIELDS))))  # type: ignore[arg-type]

@@ -2,18 +2,21 @@
 
 import codecs
 import os
+import re
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from lagflow.instances.errors import InputError, printable
+from lagflow.instances.errors import InputError, printable, warn
 
 StrPath = str | os.PathLike[str]
 
 LARGEST_FILE = 50 * 2**20
 _TEMPORARY_SUFFIX = ".lagflow-tmp"
+# Other code pages, and damaged UTF-8, show up as runs of accented letters and signs.
+_NOT_WESTERN = re.compile(r"[^\0-\x7f]{3}|Ã[^\0-\x7fÕ]")
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -71,6 +74,10 @@ def decode(data: bytes, source: str) -> str:
     for encoding in [marked] if marked else ["utf-8", "cp1252"]:
         with suppress(UnicodeDecodeError):
             text = data.decode(encoding)
+            if encoding == "cp1252" and _NOT_WESTERN.search(text):
+                warn(
+                    f"{source} is read as Windows-1252, but may be another encoding. If ids look wrong, save it as UTF-8."
+                )
             if "\0" not in text:
                 return text.lstrip("\ufeff").removesuffix("\x1a")
     raise InputError(f"{source} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8 text or as xlsx.")
@@ -80,7 +87,7 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
-    if b"\0" in data[:64]:
+    if data[:64].count(0) > 1:
         return "utf-16-le" if data[1:64:2].count(0) > data[0:64:2].count(0) else "utf-16-be"
     return None
 

@@ -41,7 +41,7 @@ class JobReader:
         notes = {name: self.layout.note(column) for name, column in self.layout.time_columns.items()}
         if rows and self._holds_only_units(rows[0]):
             units = rows.pop(0)
-            notes = {name: str(units[column]) for name, column in self.layout.time_columns.items()}
+            notes = {name: str(units[column]).strip("-") for name, column in self.layout.time_columns.items()}
         rows = self._without_totals(self._without_remarks(rows))
         if len(rows) > MOST_JOBS:
             raise InputError(f"{self.source}: {TOO_MANY_JOBS}.")
@@ -63,7 +63,8 @@ class JobReader:
 
     def _holds_only_units(self, row: Row) -> bool:
         has_digits = any(character.isdigit() for cell in row.filled for character in str(cell))
-        return not has_digits and all(unit_named(str(row[column])) for column in self.layout.time_columns.values())
+        words = [word for column in self.layout.time_columns.values() if (word := str(row[column]).strip("-"))]
+        return not has_digits and bool(words) and all(map(unit_named, words))
 
     def _kept_rows(self, body: Iterator[Row]) -> list[Row]:
         rows: list[Row] = []

@@ -12,8 +12,8 @@ def read(folder, text):
     return read_instance(folder / "jobs.json")
 
 
-def test_defaults(tmp_path):
-    instance = read(tmp_path, '{"jobs": [{"a": 1, "b": 2.50, "due": -3}]}')
+def test_defaults_and_a_number_as_text(tmp_path):
+    instance = read(tmp_path, '{"jobs": [{"a": 1, "b": 2.50, "due": "-3"}]}')
     assert (instance.name, instance.jobs) == ("jobs", (Job("J1", 1, Decimal("2.5"), 0, -3),))
 
 

@@ -56,6 +56,7 @@ FORMS = {
     "any order": "due,lag,id,b,a\n1200,0,Tür,7.5,12\n-9,2,007,4,3\n",
     "short words": CLEAN.replace("id,a,b,lag,due", "JOB,P1,P2,Theta,D"),
     "long words": CLEAN.replace("id,a,b,lag,due", "Order,Machine 1 (h),Machine 2 [h],Min lag (h),Due date (h)"),
+    "a row of units": CLEAN.replace("due\n", "due\n,min,min,min,-\n"),
     "wait": CLEAN.replace("lag", "Wait"),
     "xlsx": workbook(Jobs=ROWS),
     "xlsx with text and a title": workbook(Jobs=[["Plan"], [], *([None, *map(str, row)] for row in ROWS)]),
@@ -126,6 +127,11 @@ def test_what_is_wrong_or_ambiguous_is_named(tmp_path, content, message):
 def test_a_totals_row_is_left_out_aloud(tmp_path, last):
     with pytest.warns(LagflowWarning, match="row 4 is a totals row"):
         assert read(tmp_path, CLEAN + last) == JOBS
+
+
+def test_a_code_page_that_is_not_western_is_suspected(tmp_path):
+    with pytest.warns(LagflowWarning, match="another encoding"):
+        assert read(tmp_path, CLEAN.replace("Tür", "Дверь").encode("cp1251"))[1] == JOBS[1]
 
 
 def test_every_ignored_column_is_named(tmp_path):
