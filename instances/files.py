@@ -75,9 +75,7 @@ def decode(data: bytes, source: str) -> str:
         with suppress(UnicodeDecodeError):
             text = data.decode(encoding)
             if encoding == "cp1252" and _NOT_WESTERN.search(text):
-                warn(
-                    f"{source} is read as Windows-1252, but may be another encoding. If ids look wrong, save it as UTF-8."
-                )
+                warn(f"{source} is read as Windows-1252, but looks like another encoding. Save it as UTF-8.")
             if "\0" not in text:
                 return text.lstrip("\ufeff").removesuffix("\x1a")
     raise InputError(f"{source} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8 text or as xlsx.")
