@@ -1,26 +1,20 @@
 """`lagflow batch`."""
 
 import sys
-from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Context, Exit, Option
 
 from lagflow.cli import console, options
 from lagflow.cli.files import DASH, open_input
-from lagflow.cli.signals import stop_on_signals
 from lagflow.instances.documents import dump_json
 from lagflow.instances.errors import InputError, printable, quoted
 from lagflow.instances.problem import Instance
 from lagflow.instances.reading import TableOptions
 
-if TYPE_CHECKING:
-    from lagflow.pipelines.batch import Plan
-
 # What a Slurm task must not be told: the script sets the first two itself.
-_NOT_FOR_TASKS = {"workers", "shard", "paths", "slurm", "tasks", "sbatch_options", "dry_run", "json"}
+_NOT_FOR_TASKS = {"workers", "shard", "slurm", "tasks", "sbatch_options", "dry_run", "json"}
 
 
 def batch(
@@ -71,6 +65,7 @@ def batch(
       lagflow batch instances -f F1,F3 --solver highs,builtin -o results
       lagflow batch instances --time-limit 3600 --slurm --sbatch-option partition=long -o results
     """
+    from lagflow.cli.batch_log import run_and_show
     from lagflow.pipelines import Settings
     from lagflow.pipelines.batch import plan_batch, submit, write_slurm_script
     from lagflow.pipelines.inputs import instance_in
@@ -103,54 +98,17 @@ def batch(
     console.tell(f"{len(plan.runs)} runs: {len(plan.runs) - len(plan.pending)} done before, {len(plan.pending)} to do.")
     code = 0
     if slurm and plan.pending:
-        command = [sys.executable, "-P", "-m", "lagflow.cli", "batch", *(str(path.absolute()) for path in paths)]
-        command += _task_options(context)
         script = write_slurm_script(
-            plan, command, tasks=tasks, workers=workers, options=options.parse_pairs(sbatch_options)
+            plan, _task_command(context), tasks=tasks, workers=workers, options=options.parse_pairs(sbatch_options)
         )
         console.tell(f"Wrote {printable(str(script))}.")
         if not dry_run:
             job = submit(script)
-            console.emit(
-                dump_json({"job": job, "script": printable(str(script))})
-                if json
-                else f"Submitted batch job {job}\n".encode()
-            )
+            document = {"job": job, "script": printable(str(script))}
+            console.emit(dump_json(document) if json else f"Submitted batch job {job}\n".encode())
     elif not dry_run:
-        code = _run(plan, workers, keep, json)
+        code = run_and_show(plan, workers, keep, json)
     raise Exit(code or (2 if plan.faults else 0))
-
-
-def _run(plan: "Plan", workers: int | None, keep: Path | None, json: bool) -> int:
-    from lagflow.cli.progress import batch_bar
-    from lagflow.pipelines import Monitor, Result, StopReason
-    from lagflow.pipelines.batch import Run, run_batch
-    from lagflow.pipelines.report.summary import verdict
-
-    numbers = iter(range(1, len(plan.pending) + 1))
-
-    def note(run: Run, answer: Result | InputError) -> None:
-        start = printable(f"[{next(numbers)}/{len(plan.pending)}] {run.instance.name}, {run.method.name}")
-        if isinstance(answer, InputError):
-            console.tell(f"{start}: error: {answer}")
-        elif answer.stop_reason is StopReason.SOLVER_ERROR:
-            console.tell(f"{start}: error: {answer.message}")
-        elif not sys.stderr.isatty():
-            console.tell(f"{start}: {verdict(answer)} ({answer.stop_reason}, {answer.seconds or 0:.2f} s)")
-        advance()
-
-    with stop_on_signals() as stop:
-        with batch_bar(len(plan.pending)) as advance:
-            monitor = Monitor(on_notice=console.tell, stop=stop)
-            tally = run_batch(plan, workers=workers, keep=keep, monitor=monitor, on_run=note)
-        counts = {"finished": tally.finished, "failed": tally.failed, "refused": tally.refused, "left": tally.left}
-        counts["bad instance file(s)"] = len(plan.faults)
-        said = ", ".join(f"{count} {what}" for what, count in counts.items() if count) or "Nothing to do"
-        again = " The same command takes up the rest." if tally.left or tally.failed else ""
-        console.tell(f"{said}. Results are in {printable(str(plan.folder))}.{again}")
-        if json:
-            console.emit(dump_json({**asdict(tally), "left": tally.left, "bad_instances": plan.faults}))
-    return 1 if tally.failed else 2 if tally.refused else 0
 
 
 def _names(lists: list[str] | None) -> list[str]:
@@ -164,13 +122,16 @@ def _parse_shard(text: str) -> tuple[int, int]:
     return int(index), int(count)
 
 
-def _task_options(context: Context) -> Iterator[str]:
-    """This command's own options again, with paths that hold from any folder."""
+def _task_command(context: Context) -> list[str]:
+    """This very command again, with paths that hold from any folder."""
+    words = [sys.executable, "-P", "-m", "lagflow.cli", "batch"]
+    words += (str(Path(path).absolute()) for path in context.params["paths"])
     for option in context.command.params:
         value = context.params.get(option.name or "")
-        if option.name in _NOT_FOR_TASKS or value is None or value is False:
+        if option.name in ("paths", *_NOT_FOR_TASKS) or value is None or value is False:
             continue
         for each in value if isinstance(value, list | tuple) else [value]:
             if option.name in ("output", "keep") or (option.name == "solver_path" and Path(each).exists()):
                 each = Path(each).absolute()
-            yield option.opts[-1] if each is True else f"{option.opts[-1]}={each}"
+            words.append(option.opts[-1] if each is True else f"{option.opts[-1]}={each}")
+    return words

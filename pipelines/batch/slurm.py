@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from math import ceil
 from pathlib import Path
 
-from lagflow.instances.errors import InputError, LagflowError, printable, quoted
+from lagflow.instances.errors import InputError, LagflowError, printable, quoted, warn
 from lagflow.instances.files import make_folder, write_file
 from lagflow.pipelines.batch.plan import Plan, Run
 from lagflow.pipelines.batch.running import check_workers
@@ -78,16 +78,20 @@ def write_slurm_script(
 def submit(script: Path) -> str:
     """Returns the job's id."""
     remedy = f"The script is {printable(str(script))}"
-    try:
-        done = subprocess.run(
-            ["sbatch", "--parsable", script.name],
-            cwd=script.parent,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            errors="replace",
-        )
-    except OSError as error:
-        raise LagflowError(f"cannot run sbatch: {error.strerror}. {remedy}: submit it on a login node.") from None
+
+    def run(*command: str) -> subprocess.CompletedProcess[str]:
+        try:
+            return subprocess.run(command, cwd=script.parent, input="", capture_output=True, errors="replace")
+        except OSError as error:
+            raise LagflowError(
+                f"cannot run {command[0]}: {error.strerror}. {remedy}: submit it on a login node."
+            ) from None
+
+    done = run("sbatch", "--parsable", script.name)
+    # A node whose memory was never configured has 1 MB, and so refuses every request.
+    if "Memory specification" in done.stderr and set(run("sinfo", "-h", "-o", "%m").stdout.split()) == {"1"}:
+        warn("this cluster does not account for memory, so the script is submitted with --mem=0.")
+        done = run("sbatch", "--parsable", "--mem=0", script.name)
     if done.returncode:
         said = printable(" ".join(done.stderr.split())[:600])
         raise LagflowError(f"sbatch failed ({said}). {remedy}: edit it, or pass --sbatch-option KEY=VALUE.")

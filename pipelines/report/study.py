@@ -17,7 +17,6 @@ from lagflow.pipelines.result import Method, Result, Status
 from lagflow.pipelines.result_files import read_result
 
 _DETAILS: Sequence[Callable[[Method], str]] = (
-    lambda method: f"{method.time_limit:.10g} s" if method.time_limit else "no stated limit",
     lambda method: f"gap {method.gap or 0:.10g}",
     lambda method: f"{(method.memory_limit or 0) / 2**20:.10g} MB",
     lambda method: f"{method.threads or '?'} thread{'s' * (method.threads != 1)}",
@@ -134,13 +133,20 @@ def _instance_labels(instances: Sequence[Instance]) -> dict[tuple[str, str], str
 def _method_labels(methods: Sequence[Method]) -> dict[tuple[object, ...], str]:
     """A setting is named where methods of one name differ in it. Time limits are named if any two differ."""
     distinct = {method.identity: method for method in methods}
+    namesakes = defaultdict(list)
+    for method in distinct.values():
+        namesakes[method.name].append(method)
+    everywhere = [_time_limit] if len(set(map(_time_limit, distinct.values()))) > 1 else []
     labels = {}
-    for identity, method in distinct.items():
-        namesakes = [other for other in distinct.values() if other.name == method.name]
-        rivals = [list(distinct.values()), *[namesakes] * (len(_DETAILS) - 1)]
-        details = [say(method) for say, among in zip(_DETAILS, rivals, strict=True) if len(set(map(say, among))) > 1]
-        labels[identity] = f"{method.name} ({', '.join(details)})" if details else method.name
+    for name, group in namesakes.items():
+        telling = [*everywhere, *(say for say in _DETAILS if len(set(map(say, group))) > 1)]
+        for method in group:
+            labels[method.identity] = f"{name} ({', '.join(say(method) for say in telling)})" if telling else name
     return labels
+
+
+def _time_limit(method: Method) -> str:
+    return f"{method.time_limit:.10g} s" if method.time_limit else "no stated limit"
 
 
 def _class_of(instance: Instance) -> tuple[tuple[object, ...], str] | None:

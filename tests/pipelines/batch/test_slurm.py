@@ -35,7 +35,7 @@ SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 MpiDefault=none
 MailProg=/bin/true
-NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=16000
+NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory={memory}
 PartitionName=main Nodes=ALL Default=YES State=UP
 """
 
@@ -51,14 +51,17 @@ def free_port():
 
 
 @pytest.fixture
-def cluster(monkeypatch):
+def cluster(monkeypatch, request):
     """A real Slurm of one node, with its own key, ports and state."""
     if os.geteuid() or not all(map(shutil.which, ["slurmctld", "slurmd", "sbatch", "munged"])):
         pytest.skip("needs root, and Slurm's and munge's programs")
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
         host, ports = socket.gethostname().split(".")[0], (free_port(), free_port())
-        Path(folder, "slurm.conf").write_text(CONFIGURATION.format(host=host, folder=folder, ports=ports))
+        memory = getattr(request, "param", 16_000)
+        Path(folder, "slurm.conf").write_text(
+            CONFIGURATION.format(host=host, folder=folder, ports=ports, memory=memory)
+        )
         monkeypatch.setenv("SLURM_CONF", f"{folder}/slurm.conf")
 
         def start(*command):
@@ -109,6 +112,14 @@ def test_an_array_with_a_cancelled_task_resumes_to_every_result(here, cluster, m
     assert sorted(r.stop_reason for r in second.values()) == ["finished", "finished", "time_limit", "time_limit"]
     assert sum(first[path] == result for path, result in second.items()) == 3
     assert "4 done before, 0 to do" in lagflow(*command).stderr
+
+
+@pytest.mark.parametrize("cluster", [1], indirect=True)
+def test_a_cluster_with_no_memory_configured(here, cluster):
+    lagflow("gen", "-o", "instance.json")
+    assert "--mem=0" in lagflow("batch", "instance.json", "-o", "results", "--slurm").stderr
+    wait_for_the_queue()
+    assert [read_result(path).status for path in here.glob("results/*.json")] == ["optimal"]
 
 
 def test_the_example_script(here, cluster):
