@@ -1,14 +1,19 @@
 """The built-in exact search. `docs/search.md` describes the method."""
 
-from contextlib import suppress
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from lagflow.instances.problem import WholeTimes
 from lagflow.pipelines.outcome import Monitor, Outcome
-from lagflow.pipelines.search.orders import due_date_order, johnson_order, simple_bound
+from lagflow.pipelines.search.finish import finish_quickly
+from lagflow.pipelines.search.orders import due_date_order, johnson_order, simple_bound, urgency_order
 from lagflow.pipelines.search.plan import Plan
 from lagflow.pipelines.search.record import Record, Stopped
 
 __all__ = ["Plan", "search"]
+
+BLAS_THREADS = "OPENBLAS_NUM_THREADS"
 
 
 def search(
@@ -26,15 +31,35 @@ def search(
     record, plan = Record(times, time_limit, gap, monitor), plan or Plan()
     with suppress(Stopped):
         if plan.first_schedule:
-            record.offer(due_date_order(record.times))
-            record.check()
-            record.offer(johnson_order(record.times))
-            record.prove(simple_bound(record.times))
+            _start(record)
         record.check()
-        with record.clocks_paused():
+        with record.clocks_paused(), _one_thread_for_numpy():
             from lagflow.pipelines.search.compiling import watched
 
             with watched(monitor):
                 from lagflow.pipelines.search.steering import steer
         steer(record, plan, memory_limit, threads, seed)
     return record.outcome()
+
+
+def _start(record: Record) -> None:
+    """All that needs no kernel."""
+    record.offer(due_date_order(record.times))
+    if record.best:
+        record.offer(johnson_order(record.times))
+        record.offer(urgency_order(record.times))
+        record.prove(simple_bound(record.times))
+        record.check()
+        finish_quickly(record)
+
+
+@contextmanager
+def _one_thread_for_numpy() -> Iterator[None]:
+    """The matrices here are small, and numpy's own threads would only spin. It reads this when first imported."""
+    chosen = os.environ.get(BLAS_THREADS)
+    os.environ.setdefault(BLAS_THREADS, "1")
+    try:
+        yield
+    finally:
+        if chosen is None:
+            os.environ.pop(BLAS_THREADS, None)

@@ -1,32 +1,61 @@
 """Good orders by simulated annealing over swaps and insertions."""
 
 import math
-from collections.abc import Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from functools import partial
+from itertools import count
 
 import numpy as np
 
+from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.search.compiling import IntRows, Ints, inlined, kernel
+from lagflow.pipelines.search.context import Mapper
 from lagflow.pipelines.search.jobs import Jobs, next_random, run
 from lagflow.pipelines.search.record import Record
 
 TIME, GAP, LATE = range(3)
 SWAP, POSTPONE, ADVANCE = range(3)
-STEPS_A_CALL = 10_000_000
+MOVES_A_PAIR_OF_JOBS = 100
+EFFORT_A_MOVE = 50  # in the vector steps of a sweep
+JOBS_A_CALL = 30_000_000  # at most so many are run in one call of the kernel
+HOT, WARM, COLD = 2.0, 0.5, 0.04  # temperatures, in mean job lengths
 COOLING_STAGES = 12
 
 
-def anneal(
-    jobs: Jobs, record: Record, start: Sequence[int], moves: int, heat: float, random: np.random.Generator
-) -> None:
-    """Cools from `heat`, in mean job lengths, and offers the best order on the way."""
-    order, best = np.array(start, np.int64), np.array(start, np.int64)
-    states = np.zeros((len(order) + 1, 3), np.int64)
-    length = float(jobs.a.mean() + jobs.b.mean()) / 2
-    stages = max(COOLING_STAGES, moves * len(order) // STEPS_A_CALL)
+def anneal(jobs: Jobs, record: Record, random: np.random.Generator) -> None:
+    """One short run, hot enough to forget much of where it starts. Many of those beat one long run."""
+    _cool(jobs, record, random, MOVES_A_PAIR_OF_JOBS * len(jobs.a) ** 2, HOT)
+
+
+def anneal_anew(jobs: Jobs, record: Record, effort: int, random: np.random.Generator, mapper: Mapper) -> None:
+    runs = int(effort / (EFFORT_A_MOVE * MOVES_A_PAIR_OF_JOBS * len(jobs.a) ** 2) + random.random())
+    list(mapper(partial(anneal, jobs, record), random.spawn(runs)))
+
+
+def anneal_until_stopped(jobs: Jobs, record: Record, random: np.random.Generator, threads: int) -> None:
+    """Ever longer runs from the best order, for more jobs than a proof can handle."""
+
+    def keep_cooling(own: np.random.Generator) -> None:
+        for doublings in count():
+            _cool(jobs, record, own, 100 * len(jobs.a) << doublings, WARM)
+
+    with ThreadPoolExecutor(threads) as pool:
+        runs = [pool.submit(keep_cooling, own) for own in random.spawn(threads)]
+        try:
+            while not (ended := wait(runs, timeout=0.1, return_when=FIRST_COMPLETED).done):
+                record.check()
+            ended.pop().result()
+        finally:
+            record.stop(StopReason.INTERRUPTED)  # unless there is a reason already: ends the other threads
+
+
+def _cool(jobs: Jobs, record: Record, random: np.random.Generator, moves: int, heat: float) -> None:
+    order, best = np.array(record.order, np.int64), np.array(record.order, np.int64)
+    states, length = np.zeros((len(order) + 1, 3), np.int64), float(jobs.a.mean() + jobs.b.mean()) / 2
+    stages = max(COOLING_STAGES, moves * len(order) // JOBS_A_CALL)
     for stage in range(stages):
         record.check()
-        temperature = length * heat * (0.04 / heat) ** (stage / (stages - 1))
-        seed = int(random.integers(2**63))
+        temperature, seed = length * heat * (COLD / heat) ** (stage / (stages - 1)), int(random.integers(2**63))
         if _walk(jobs, order, states, best, record.best, moves // stages, temperature, seed):
             record.offer(best.tolist())
 
@@ -88,22 +117,22 @@ def _walk(
     jobs: Jobs, order: Ints, states: IntRows, best: Ints, to_beat: int, moves: int, temperature: float, seed: int
 ) -> bool:
     """Tries random moves at one temperature. Says whether it left an order below `to_beat` in `best`."""
-    count, total, improved = len(order), 0, False
-    _refresh(jobs, order, states, 0, count)
-    for position in range(count):
+    size, total, improved = len(order), 0, False
+    _refresh(jobs, order, states, 0, size)
+    for position in range(size):
         total += states[position + 1, LATE]
     for move in range(moves):
         seed, reach = next_random(seed)
         seed, place = next_random(seed)
         seed, luck = next_random(seed)
-        distance = 1 + int(reach * reach * reach * (count - 1))
-        first = int(place * (count - distance))
+        distance = 1 + int(reach * reach * reach * (size - 1))
+        first = int(place * (size - distance))
         kind = SWAP if move & 1 else POSTPONE if move & 2 else ADVANCE
         if _is_acceptable(jobs, order, states, kind, first, first + distance, int(-temperature * math.log(luck))):
             _move(order, kind, first, first + distance)
             total += _refresh(jobs, order, states, first, first + distance)
         if total < to_beat:
             to_beat, improved = total, True
-            for position in range(count):
+            for position in range(size):
                 best[position] = order[position]
     return improved

@@ -22,14 +22,13 @@ Ints = Annotated[NDArray[np.int64], types.int64[::1]]
 IntRows = Annotated[NDArray[np.int64], types.int64[:, ::1]]
 Indexes = Annotated[NDArray[np.int32], types.int32[::1]]
 IndexRows = Annotated[NDArray[np.int32], types.int32[:, ::1]]
-JobList = Annotated[NDArray[np.uint16], types.uint16[::1]]
 Floats = Annotated[NDArray[np.float32], types.float32[::1]]
 FloatRows = Annotated[NDArray[np.float32], types.float32[:, ::1]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 NOTICE = "Compiling the built-in search. This happens once and takes up to 30 s."
 # Numba sees only changes to a kernel's own file, but the code of these is compiled into kernels elsewhere.
-SHARED_SOURCES = ("compiling.py", "lanes.py", "jobs.py", "graph.py", "relaxation.py", "links.py", "layers.py")
+SHARED_SOURCES = ("compiling.py", "lanes.py", "jobs.py", "graph.py", "guide.py", "layers.py")
 # Kernels allocate nothing, so they can do without reference counts, which would sit in their inner loops.
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 

@@ -5,14 +5,16 @@ import math
 import numpy as np
 
 from lagflow.pipelines.search.compiling import Indexes, IntRows, inlined, kernel
-from lagflow.pipelines.search.graph import Moves, arcs_from
+from lagflow.pipelines.search.graph import Moves
 from lagflow.pipelines.search.grid import Grid
+from lagflow.pipelines.search.guide import Guide
 from lagflow.pipelines.search.jobs import Jobs, run
 from lagflow.pipelines.search.layers import (
     BOUND,
     CHILDREN_A_PARENT,
     FREE,
     PARENTS_A_CALL,
+    ROW,
     Pass,
     empty_slots,
     holds,
@@ -22,9 +24,8 @@ from lagflow.pipelines.search.layers import (
     write_set,
 )
 from lagflow.pipelines.search.record import Record
-from lagflow.pipelines.search.relaxation import Guide
 
-TIME, GAP, COST, ROW, GRID_GAP, PARENT, JOB, RIVAL, SET = range(2, 11)
+TIME, GAP, COST, GRID_GAP, PARENT, JOB, RIVAL, SET = range(3, 11)
 BEATEN = -1  # in place of a cost
 
 
@@ -41,7 +42,7 @@ def search_heads(jobs: Jobs, grid: Grid, guide: Guide, record: Record, cutoff: i
             record.check()
             done, size = _extend(jobs, guide, grid.moves, grid.unit, layer, done, children, size, slots, left, cutoff)
         if done < len(layer):
-            bound = min(bound, int(layer[done, BOUND]))
+            bound = min(bound, int(layer[done:, BOUND].min()))
         kept, dropped = narrowed(children, np.flatnonzero(children[:size, COST] != BEATEN), width)
         bound, labels = bound if dropped is None else min(bound, dropped), labels + done
         layer = children[kept]
@@ -93,16 +94,18 @@ def _extend(
     parents: IntRows, first: int, children: IntRows, size: int, slots: Indexes, left: int, cutoff: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Adds the children of the parents from `first` on, while there is room. Gives the next parent and the size."""
-    graph, prices, end = guide.graph, guide.prices, min(len(parents), first + PARENTS_A_CALL)
+    prices, end = guide.prices, min(len(parents), first + PARENTS_A_CALL)
     for parent in range(first, end):
         if size + len(prices) > len(children):
             return parent, size
         row, grid_gap, unearned = parents[parent, ROW], parents[parent, GRID_GAP], 0.0
         for job in range(len(prices)):
             unearned += prices[job] * (not holds(parents, parent, SET, job))
-        for arc in arcs_from(graph, row, grid_gap):
-            job = graph.arc_job[arc]
-            if holds(parents, parent, SET, job):
+        for job in range(len(prices)):
+            if (
+                holds(parents, parent, SET, job)
+                or not guide.first_gap[row, job] <= grid_gap <= guide.last_gap[row, job]
+            ):
                 continue
             next_row, next_gap = row + moves.step[job], max(grid_gap, moves.knee[job]) + moves.shift[job]
             time, gap, late = run(jobs, job, parents[parent, TIME], parents[parent, GAP])
@@ -110,7 +113,7 @@ def _extend(
             if guide.paired:
                 rest = unearned - late + guide.to_end[guide.origin[row, job] + grid_gap]
             else:
-                rest = unearned - prices[job] + guide.to_end[guide.origin[next_row, job] + next_gap]
+                rest = unearned - prices[job] + guide.to_end[guide.next_origin[row, job] + next_gap]
             if cost > cutoff or rest > (cutoff - cost) // unit:
                 continue
             child = children[size]

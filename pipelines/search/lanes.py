@@ -4,14 +4,13 @@ The table loops run over short, scattered stretches of gaps, which the compiler 
 LLVM maps this type to whatever vector registers the processor has.
 """
 
-import math
 import operator
 from collections.abc import Callable
 from typing import Any, Protocol, cast
 
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import extending
-from numba.core import types
+from numba.core import cgutils, types
 
 from lagflow.pipelines.search.compiling import Floats
 
@@ -77,6 +76,14 @@ def _choose(builder: Any, x: Any, y: Any, if_less: Any, otherwise: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", x, y), if_less, otherwise)
 
 
+def _lower(builder: Any, x: Any, y: Any) -> Any:
+    """Not a `_choose`: LLVM merges that with a store into a masked store, which some processors are slow at."""
+    minimum = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(_VECTOR, [_VECTOR] * 2), f"llvm.minnum.v{LANES}f32"
+    )
+    return builder.call(minimum, [x, y], fastmath=["nnan", "nsz"])
+
+
 def _least(builder: Any, values: Any) -> Any:
     distance = LANES
     while distance := distance // 2:
@@ -93,14 +100,8 @@ def _minus_product(builder: Any, x: Any, y: Any, z: Any) -> Any:
     return builder.fsub(x, builder.fmul(y, z, flags=["contract"]), flags=["contract"])
 
 
-def _masked(builder: Any, mask: Any, values: Any) -> Any:
-    bits = _POSITIONS([1 << lane for lane in range(LANES)])
-    single = builder.insert_element(_POSITIONS(None), mask, ir.IntType(32)(0))
-    chosen = builder.and_(builder.shuffle_vector(single, single, _POSITIONS(None)), bits)
-    return builder.select(builder.icmp_unsigned("==", chosen, bits), values, _VECTOR([math.inf] * LANES))
-
-
 _FLOATS, _PAIR = types.float32[::1], _LANES(_LANES, _LANES)
+_OF_MASK, _NOT_ZERO = types.int64(types.int64), ir.IntType(1)(1)
 
 load: Callable[[Floats, int], Lanes] = _instruction(
     _LANES(_FLOATS, types.int64), lambda builder, array, index: builder.load(_address(builder, array, index), align=4)
@@ -112,14 +113,17 @@ store: Callable[[Floats, int, Lanes], None] = _instruction(
 spread: Callable[[Any], Lanes] = _instruction(_LANES(types.float32), _spread)
 lane_numbers: Callable[[], Lanes] = _instruction(_LANES(), lambda builder: _VECTOR(list(map(float, range(LANES)))))
 where_less: Callable[[Lanes, Lanes, Lanes, Lanes], Lanes] = _instruction(_LANES(*[_LANES] * 4), _choose)
-# Both give their second argument where the first is not a number.
-lower: Callable[[Lanes, Lanes], Lanes] = _instruction(_PAIR, lambda builder, x, y: _choose(builder, x, y, x, y))
+lower: Callable[[Lanes, Lanes], Lanes] = _instruction(_PAIR, _lower)
+# Gives its second argument where the first is not a number.
 higher: Callable[[Lanes, Lanes], Lanes] = _instruction(_PAIR, lambda builder, x, y: _choose(builder, y, x, x, y))
 least: Callable[[Lanes], float] = _instruction(types.float32(_LANES), _least)
 minus_product: Callable[[Lanes, Lanes, Lanes], Lanes] = _instruction(_LANES(*[_LANES] * 3), _minus_product)
-# A mask has a bit for each lane. `masked` is infinite in the lanes whose bit is not set.
+# A mask has a bit for each lane.
 at_most: Callable[[Lanes, Lanes], int] = _instruction(types.int64(_LANES, _LANES), _at_most)
-masked: Callable[[int, Lanes], Lanes] = _instruction(_LANES(types.uint32, _LANES), _masked)
+first_lane: Callable[[int], int] = _instruction(_OF_MASK, lambda builder, mask: builder.cttz(mask, _NOT_ZERO))
+last_lane: Callable[[int], int] = _instruction(
+    _OF_MASK, lambda builder, mask: builder.sub(mask.type(63), builder.ctlz(mask, _NOT_ZERO))
+)
 
 
 def _define_operator(symbol: Any, name: str) -> None:

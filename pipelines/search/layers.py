@@ -9,7 +9,7 @@ import numpy as np
 
 from lagflow.pipelines.search.compiling import Indexes, IntRows, inlined
 
-BOUND, KEY = 0, 1  # the first two columns of every layer
+BOUND, KEY, ROW = range(3)  # the first columns of every layer
 FREE = -1
 PARENTS_A_CALL = 20_000
 CHILDREN_A_PARENT = 4
@@ -33,8 +33,11 @@ def empty_slots(labels: int) -> Indexes:
 
 def narrowed(layer: IntRows, candidates: np.ndarray, width: int) -> tuple[np.ndarray, int | None]:
     """The `width` candidates of least bound, best first, and the least bound among the others."""
+    if len(candidates) <= width:
+        # Labels of one row read the same part of the tables, so they go side by side.
+        return candidates[np.argsort(layer[candidates, ROW].astype(np.uint16), kind="stable")], None
     ranked = candidates[np.argsort(layer[candidates, BOUND], kind="stable")]
-    return ranked[:width], int(layer[ranked[width], BOUND]) if len(ranked) > width else None
+    return ranked[:width], int(layer[ranked[width], BOUND])
 
 
 @inlined

@@ -1,146 +1,151 @@
-"""The paired relaxation: a path goes from job to job only along links. It is larger, and far closer to the truth."""
+"""A larger graph with fewer paths: no job follows itself, nor a job that would do better to swap with it.
 
-import math
+Each arc of the plain graph becomes a strip, whose states know which job runs next.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from lagflow.pipelines.search.compiling import FloatRows, Floats, IndexRows, Ints, inlined, kernel
+from lagflow.pipelines.search.compiling import Indexes, IndexRows, Ints, inlined, kernel
+from lagflow.pipelines.search.context import Mapper
 from lagflow.pipelines.search.graph import (
+    FIRST,
+    JOB,
+    LAST,
+    TARGET,
     Graph,
     Moves,
-    add_arc,
-    arcs_from,
     arcs_of,
-    blank_graph,
-    blocks_of,
-    close_block,
+    gaps_from,
     laid_out,
-    offer_successors,
-    successors,
-    tardiness,
+    sources,
 )
 from lagflow.pipelines.search.grid import Grid
-from lagflow.pipelines.search.jobs import next_random
-from lagflow.pipelines.search.lanes import LANES, Lanes, at_most, higher, lane_numbers, load, masked, spread, store
-from lagflow.pipelines.search.links import Links, blank_links, layout, links_of, start_table, trimmed
-from lagflow.pipelines.search.relaxation import Guide, soft_choice, soft_lower, total
+from lagflow.pipelines.search.lanes import LANES, Lanes, at_most, first_lane, higher, spread
+from lagflow.pipelines.search.record import Record
+
+STRIPS_A_CALL = 2_000
+BYTES_A_PAIR, BYTES_A_STATE = 28, 9
 
 
-class Pairs:
-    def __init__(self, grid: Grid, graph: Graph, links: Links) -> None:
-        self.grid, self.graph, self.links, self.size = grid, graph, links, len(links.job)
-        self._places = layout(graph, len(grid.jobs.a))
-        self._to_end = np.full(self._places.size, np.inf, np.float32)
+class Strips(NamedTuple):
+    arc: Ints  # by strip: the plain arc that it stands for
+    of_arc: Ints
+    row: Indexes
 
-    def value(self, prices: Floats, softness: float) -> float:
-        self._prices, self._softness, origin = prices, softness, self._places.origin
-        _fill_to_end(self.graph, self.links, self.grid.moves, origin, prices, self._to_end, self.grid.low[-1], softness)
-        costs = np.where(self._places.last_gap[0] >= 0, self._to_end[origin[0]], np.inf).astype(np.float64)
-        best = float(costs.min())
-        if softness and best < math.inf:
-            # The first job has no arc before it, so it is chosen here, by the soft minimum that the kernel's imitates.
-            self._first_job_odds = np.exp((best - costs) * 3 / softness)
-            best -= math.log(self._first_job_odds.sum()) * softness / 3
-        return best + total(prices)
 
-    def sample(self, size: int, random: np.random.Generator) -> FloatRows:
-        uses, seed = np.zeros((size, len(self._prices)), np.float32), int(random.integers(2**63))
-        first_jobs = random.choice(len(self._prices), size, p=self._first_job_odds / self._first_job_odds.sum())
-        origin = self._places.origin
-        _walk(self.graph, self.links, self.grid.moves, origin, self._to_end, self._softness, seed, first_jobs, uses)
-        return uses
+class SwapRule(NamedTuple):
+    rank: Ints  # by job: breaks ties
+    most_left: Ints  # by row: at most so many jobs follow
+    clock_error: int  # a row's clock is behind by at most this
 
-    def narrowed(self, cutoff: int) -> tuple["Pairs", Guide]:
-        graph, prices, origin, from_start = self.graph, self._prices, self._places.origin, start_table(self._places)
-        kept = blank_graph(len(graph.low), len(graph.block_gap), len(graph.arc_job))
-        links, most = blank_links(len(graph.arc_job), self.size), cutoff - total(prices)
-        _keep_cheap_links(graph, self.links, self.grid.moves, origin, prices, from_start, self._to_end, most, kept, links)
-        kept = laid_out(kept)
-        return Pairs(self.grid, kept, trimmed(links, kept)), Guide(kept, prices, from_start, self._to_end, origin, True)
+
+def _most_pairs(graph: Graph) -> Indexes:
+    """By arc: room for its pairs, which is about twice what they take."""
+    return np.asarray(np.diff(graph.first_arc)[graph.arcs[:, TARGET]] + 1)
+
+
+def paired_bytes(graph: Graph) -> int:
+    """The most memory that the paired graph takes, with its tables."""
+    states = int((graph.arcs[:, LAST] - graph.arcs[:, FIRST] + 2 * LANES).sum())
+    return BYTES_A_PAIR * int(_most_pairs(graph).sum()) + BYTES_A_STATE * states
+
+
+def paired(grid: Grid, graph: Graph, record: Record, mapper: Mapper) -> Graph:
+    a, rows = grid.jobs.a, graph.row[sources(graph)]
+    # Strips that lead to the same row go side by side, since they all read the same part of a table.
+    order = np.argsort(np.where(rows > 0, graph.arcs[:, TARGET], 0), kind="stable")
+    strips = Strips(order, np.argsort(order), np.append(rows[order], graph.row[-1]))
+    most_left = np.searchsorted(np.cumsum(np.sort(a)), a.sum() - grid.moves.clock, "right")
+    rule = SwapRule(np.argsort(grid.jobs.johnson), most_left, int((a == 0).sum()))
+    room = _most_pairs(graph)[order]
+
+    def write(first_strip: int) -> tuple[Indexes, IndexRows]:
+        record.check()
+        most = room[first_strip : first_strip + STRIPS_A_CALL]
+        counts, pairs = np.empty(len(most), np.int32), np.empty((most.sum(), 4), np.int32)
+        _write_pairs(graph, grid.moves, rule, strips, first_strip, counts, pairs)
+        return counts, pairs[: counts.sum()].copy()
+
+    counts, parts = zip(*mapper(write, range(0, len(order) + 1, STRIPS_A_CALL)), strict=True)
+    first_pair = np.cumsum(np.concatenate([[0], *counts, [0]]), dtype=np.int32)
+    first_pair[1 : graph.first_arc[1]] = first_pair[graph.first_arc[1]]  # the start stays one strip
+    return laid_out(grid.moves, strips.row, first_pair, np.concatenate(parts))
 
 
 @inlined
-def _ending(moves: Moves, job: int, gaps: Lanes, least_gap: int) -> Lanes:
-    """What follows a job that ends in the last row: nothing, unless no order ends so early."""
-    ready = higher(gaps, spread(moves.float_knee[job]))
-    return masked(at_most(spread(least_gap - moves.shift[job]), ready), spread(0))
+def _run_pair(moves: Moves, one: int, two: int, time: int, gaps: Lanes) -> tuple[Lanes, Lanes]:
+    """The tardiness of two jobs in a row, and the gaps after them."""
+    ready = higher(gaps, spread(moves.knee[one]))
+    ready_next = higher(ready + spread(moves.shift[one]), spread(moves.knee[two]))
+    late = higher(ready + spread(time + moves.overrun[one]), spread(0))
+    late_next = higher(ready_next + spread(time + moves.length[one] + moves.overrun[two]), spread(0))
+    return late + late_next, ready_next + spread(moves.shift[two])
+
+
+@inlined
+def _unbeaten(moves: Moves, rule: SwapRule, row: int, one: int, two: int, gaps: Lanes) -> int:
+    """The lanes in which a swap is no gain, at some time that the row stands for."""
+    left, mask = spread(rule.most_left[np.uint64(row + moves.step[one] + moves.step[two])]), 0
+    tie = spread(1 if rule.rank[two] < rule.rank[one] else 0)
+    for time in range(moves.clock[row], moves.clock[row] + rule.clock_error + 1):
+        late, after = _run_pair(moves, one, two, time, gaps)
+        swapped_late, swapped_after = _run_pair(moves, two, one, time, gaps)
+        delay = swapped_after - after
+        no_cheaper = at_most(late, swapped_late + higher(delay, spread(0)) * left)
+        mask |= no_cheaper & (at_most(late + spread(1), swapped_late) | at_most(tie, delay))
+    return mask
+
+
+@inlined
+def _add_pair(pairs: IndexRows, size: int, job: int, target: int, first: int, last: int) -> int:
+    pairs[size, JOB], pairs[size, TARGET], pairs[size, FIRST], pairs[size, LAST] = job, target, first, last
+    return size + 1
+
+
+@inlined
+def _add_unbeaten(
+    moves: Moves, rule: SwapRule, row: int, one: int, two: int, target: int, first: int, last: int,
+    pairs: IndexRows, size: int, room: int,
+) -> int:  # fmt: skip
+    """Adds an arc for each stretch of gaps that no swap beats. The last that has room takes all that is left."""
+    opened = -1
+    for gap in range(first, last + 1, LANES):
+        mask = _unbeaten(moves, rule, row, one, two, gaps_from(gap))
+        changes = (mask ^ (mask << 1 | (opened >= 0))) & (1 << min(LANES, last + 1 - gap)) - 1
+        while changes:
+            at, changes = gap + first_lane(changes), changes & changes - 1
+            if opened < 0 and size + 1 >= room:
+                return _add_pair(pairs, size, one, target, at, last)
+            if opened < 0:
+                opened = at
+            else:
+                size, opened = _add_pair(pairs, size, one, target, opened, at - 1), -1
+    return size if opened < 0 else _add_pair(pairs, size, one, target, opened, last)
 
 
 @kernel
-def _fill_to_end(
-    graph: Graph, links: Links, moves: Moves, origin: IndexRows, prices: Floats, to_end: Floats,
-    least_gap: int, softness: float,
-) -> None:  # fmt: skip
-    last_row = len(graph.low) - 1
-    for row in range(last_row - 1, -1, -1):
-        for block in blocks_of(graph, row):
-            gap = graph.block_gap[block]
-            gaps = spread(gap) + lane_numbers()
-            for arc in arcs_of(graph, block):
-                job = graph.arc_job[arc]
-                target, knee, shift = row + moves.step[job], moves.knee[job], moves.shift[job]
-                origins = origin[np.uint64(target)]
-                best = _ending(moves, job, gaps, least_gap) if target == last_row else spread(np.inf)
-                if gap >= knee:
-                    for link in links_of(links, arc):
-                        after = load(to_end, origins[links.job[link]] + shift + gap)
-                        best = soft_lower(masked(links.mask[link], after), best, softness)
-                else:
-                    for link in links_of(links, arc):
-                        after = successors(to_end, origins[links.job[link]] + shift, knee, gap, gaps)
-                        best = soft_lower(masked(links.mask[link], after), best, softness)
-                own = tardiness(moves, job, spread(moves.clock[row]), gaps) - spread(prices[job])
-                store(to_end, origin[row, job] + gap, best + own)
-
-
-@kernel
-def _keep_cheap_links(
-    graph: Graph, links: Links, moves: Moves, origin: IndexRows, prices: Floats, from_start: Floats, to_end: Floats,
-    most: float, kept: Graph, kept_links: Links,
-) -> None:  # fmt: skip
-    """Fills the costs from the start along the links that it keeps."""
-    blocks = arcs = size = 0
-    for row in range(len(graph.low)):
-        for block in blocks_of(graph, row):
-            gap = graph.block_gap[block]
-            gaps = spread(gap) + lane_numbers()
-            for arc in arcs_of(graph, block):
-                job = graph.arc_job[arc]
-                cost = load(from_start, origin[row, job] + gap)
-                if not at_most(cost + load(to_end, origin[row, job] + gap), spread(most)):
-                    continue
-                cost += tardiness(moves, job, spread(moves.clock[row]), gaps) - spread(prices[job])
-                origins, knee = origin[np.uint64(row + moves.step[job])], moves.knee[job]
-                for link in links_of(links, arc):
-                    shifted = origins[links.job[link]] + moves.shift[job]
-                    mask = links.mask[link] & at_most(cost + successors(to_end, shifted, knee, gap, gaps), spread(most))
-                    if mask:
-                        offer_successors(from_start, shifted, knee, gap, gaps, masked(mask, cost))
-                        kept_links.job[size], kept_links.mask[size], size = links.job[link], mask, size + 1
-                arcs = add_arc(kept, moves, arcs, row, gap, job)
-                kept_links.first[arcs] = size
-            blocks = close_block(kept, blocks, arcs, row, gap)
-        kept.first_block[row + 1] = blocks
-
-
-@kernel
-def _walk(
-    graph: Graph, links: Links, moves: Moves, origin: IndexRows, to_end: Floats, softness: float,
-    seed: int, first_jobs: Ints, uses: FloatRows,
-) -> None:  # fmt: skip
-    for path in range(len(uses)):
-        row, gap, job = 0, 0, first_jobs[path]
-        while job >= 0:
-            uses[path, job] += 1
-            seed, luck = next_random(seed)
-            chosen, best, arcs, lane = -1, np.inf, arcs_from(graph, row, gap), gap % LANES
-            row, gap = row + moves.step[job], max(gap, moves.knee[job]) + moves.shift[job]
-            for arc in arcs:
-                if graph.arc_job[arc] == job:
-                    for link in links_of(links, arc):
-                        cost = to_end[np.uint64(origin[np.uint64(row), links.job[link]] + gap)]
-                        if links.mask[link] >> lane & 1:
-                            taken, best, luck = soft_choice(cost, best, softness, luck)
-                            chosen = links.job[link] if taken else chosen
-                    break
-            job = chosen
+def _write_pairs(
+    graph: Graph, moves: Moves, rule: SwapRule, strips: Strips, first_strip: int, counts: Indexes, pairs: IndexRows
+) -> None:
+    arcs, size = graph.arcs, np.int64(0)
+    for strip in range(first_strip, first_strip + len(counts)):
+        index, row = strips.arc[strip], np.uint32(strips.row[strip])
+        one, before = np.uint32(arcs[index, JOB]), size
+        knee, shift, room = moves.knee[one], moves.shift[one], size + 1
+        if arcs[index, TARGET] == len(graph.row) - 1:
+            size = _add_pair(pairs, size, one, len(arcs), arcs[index, FIRST], arcs[index, LAST])
+        for following in arcs_of(graph, arcs[index, TARGET]):
+            two, low, high = (
+                np.uint32(arcs[following, JOB]),
+                arcs[following, FIRST] - shift,
+                arcs[following, LAST] - shift,
+            )
+            first = max(arcs[index, FIRST], low if low > knee else 0)
+            last, room = min(arcs[index, LAST], high if high >= knee else -1), room + 1
+            if one != two:
+                size = _add_unbeaten(
+                    moves, rule, row, one, two, strips.of_arc[following], first, last, pairs, size, room
+                )
+        counts[strip - first_strip] = size - before

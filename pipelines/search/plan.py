@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Plan:
-    first_schedule: bool = True
+    first_schedule: bool = True  # off, the search starts from the jobs' own order and never anneals
     forward: bool = True
     backward: bool = True
+    pairs: bool = True
     least_unit: int = 1
-    first_width: int = 64
+    least_width: int = 64
+    patience: float = 1.0  # scales the effort that passes get before a graph is refined
+    least_contrast: float = 8.0  # of a split that is worth making

@@ -1,87 +1,62 @@
 """The bound: the cheapest path through a graph, where a path may repeat or skip jobs but earns each job's price."""
 
 import math
-from typing import NamedTuple, Protocol
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lagflow.pipelines.search.compiling import FloatRows, Floats, IndexRows, inlined
-from lagflow.pipelines.search.graph import Graph
-from lagflow.pipelines.search.grid import Grid
-from lagflow.pipelines.search.lanes import Lanes, higher, lower, minus_product, spread
+from lagflow.pipelines.search.compiling import Floats
+from lagflow.pipelines.search.graph import Graph, Moves, new_table, vector_steps, with_ranges
+from lagflow.pipelines.search.record import Record
+from lagflow.pipelines.search.sampling import Sample, draw_paths
+from lagflow.pipelines.search.sweeps import fill_to_end, trim_arcs
 
 Prices = NDArray[np.float64]
+STEPS_A_CALL = 10_000_000
 WHOLE_FLOATS = 2**24
 
 
-class Guide(NamedTuple):
-    """The cheapest paths to and from each state, for the searches over sets of jobs to prune with.
+class Relaxation:
+    """A graph, with its cheapest paths to the end at the prices that it was last valued at."""
 
-    A state's entry is at `origin[row, job] + gap`. When `paired`, it is for the paths that run that job next.
-    """
+    def __init__(self, moves: Moves, graph: Graph, record: Record) -> None:
+        self.moves, self.graph, self._record = moves, graph, record
+        shares = np.linspace(0, len(graph.arcs), vector_steps(graph) // STEPS_A_CALL + 2)[1:-1]
+        self._parts = list(pairwise([0, *np.searchsorted(graph.first_arc[:-2], shares).tolist(), len(graph.row) - 1]))
+        self.to_end = new_table(graph)
+        self.to_end[graph.start[-2] :] = 0
 
-    graph: Graph
-    prices: Floats
-    from_start: Floats
-    to_end: Floats
-    origin: IndexRows
-    paired: bool
+    def value(self, prices: Prices, softness: float) -> float:
+        """About the bound, infinite if there is no path. Costs within `softness` of each other share a minimum."""
+        self.prices, self._softness = prices.astype(np.float32), softness
+        self._price_sum = float(self.prices.sum(dtype=np.float64))
+        for first, end in reversed(self._parts):
+            self._record.check()
+            fill_to_end(self.graph, self.moves, self.prices, self.to_end, softness, first, end)
+        return float(self.to_end[self.graph.origin[0]]) + self._price_sum
 
+    def bound(self, prices: Prices, cutoff: int) -> float:
+        """No order in the graph that is within the cutoff costs less.
 
-class Relaxation(Protocol):
-    @property
-    def grid(self) -> Grid: ...
+        The prices are rounded so that 32-bit floats hold every sum along such an order without error. Sums along
+        other paths may be inexact, but that can never lift a minimum above what the order costs.
+        """
+        prices = prices * min(1, WHOLE_FLOATS / 4 / max(1, np.abs(prices).sum()))
+        largest = 2 * np.abs(prices).sum() + cutoff + np.abs(self.moves.overrun).max() + 32
+        parts = 2 ** max(0, math.floor(math.log2(WHOLE_FLOATS / largest)))
+        return self.value(np.trunc(prices * parts) / parts, 0.0)
 
-    @property
-    def size(self) -> int:
-        """How many vector steps one valuation takes."""
+    def sample(self, size: int, random: np.random.Generator, checkpoints: int = 0) -> Sample:
+        seed = int(random.integers(2**63))
+        return draw_paths(self.graph, self.moves, self.prices, self.to_end, self._softness, seed, size, checkpoints)
 
-    def value(self, prices: Floats, softness: float) -> float:
-        """The bound, infinite if there is no path. Costs within `softness` of each other share a minimum."""
-
-    def sample(self, size: int, random: np.random.Generator) -> FloatRows:
-        """How often each of `size` cheap paths runs each job, at the prices and softness that were valued last."""
-
-    def narrowed(self, cutoff: int) -> tuple["Relaxation", Guide]:
-        """Drops all that lies on no path within the cutoff, at the prices that were last valued with no softness."""
-
-
-def exact_prices(prices: Prices, cutoff: int) -> Floats:
-    """Rounds prices so that 32-bit floats hold every sum along an order of at most `cutoff` without error.
-
-    Sums along other paths may be rounded, which can never lift a minimum above what such an order costs.
-    """
-    size = float(np.abs(prices).sum())
-    if size > WHOLE_FLOATS / 4:
-        prices, size = prices * (WHOLE_FLOATS / 4 / size), WHOLE_FLOATS / 4
-    parts = 2 ** max(0, math.floor(math.log2(WHOLE_FLOATS / (2 * size + abs(cutoff) + 1))))
-    return np.asarray(np.trunc(prices * parts) / parts, np.float32)
-
-
-def total(prices: Floats) -> float:
-    return float(prices.sum(dtype=np.float64))
-
-
-@inlined
-def soft_lower(cost: Lanes, best: Lanes, softness: float) -> Lanes:
-    """The minimum, with a parabola for its corner where the two are within `softness` of each other."""
-    if softness <= 0:
-        return lower(cost, best)
-    capped = lower(cost + spread(softness), best)
-    overlap = higher(capped - (cost - spread(softness)), spread(0))
-    return minus_product(capped, overlap, overlap * spread(0.25 / softness))
-
-
-@inlined
-def soft_choice(cost: float, best: float, softness: float, luck: float) -> tuple[bool, float, float]:
-    """Takes `cost` as often as it counts towards `soft_lower`. Also gives that minimum, and the luck left over."""
-    if cost >= best + softness:
-        return False, best, luck
-    if cost <= best - softness:
-        return True, cost, luck
-    share = 0.5 + (best - cost) * (0.5 / softness)
-    best = cost - softness * (1 - share) ** 2
-    if luck < share:
-        return True, best, luck / share
-    return False, best, (luck - share) / (1 - share)
+    def narrowed(self, cutoff: float) -> tuple[Graph, Floats]:
+        """The graph of the paths within the cutoff, and the cheapest of them from the start in the present layout."""
+        from_start, arcs, most = new_table(self.graph), self.graph.arcs.copy(), cutoff - self._price_sum
+        from_start.fill(np.inf)
+        from_start[self.graph.origin[0]] = 0
+        for first, end in self._parts:
+            self._record.check()
+            trim_arcs(self.graph, self.moves, self.prices, from_start, self.to_end, most, arcs, first, end)
+        return with_ranges(self.graph, self.moves, arcs), from_start

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lagflow.pipelines.search.compiling import Floats, Indexes, IndexRows, IntRows, Ints, inlined, kernel
-from lagflow.pipelines.search.graph import Moves, gap_ranges, successors, tardiness
+from lagflow.pipelines.search.graph import Moves, gaps_from, successors, tardiness
 from lagflow.pipelines.search.grid import Grid
+from lagflow.pipelines.search.guide import Guide
 from lagflow.pipelines.search.jobs import Jobs, run
 from lagflow.pipelines.search.lanes import (
     LANES,
@@ -30,6 +31,7 @@ from lagflow.pipelines.search.layers import (
     CHILDREN_A_PARENT,
     FREE,
     PARENTS_A_CALL,
+    ROW,
     Pass,
     empty_slots,
     holds,
@@ -39,10 +41,9 @@ from lagflow.pipelines.search.layers import (
     write_set,
 )
 from lagflow.pipelines.search.record import Record
-from lagflow.pipelines.search.relaxation import Guide
 
 # The other jobs, in Johnson's order, leave the gap LEAST_GAP and cost HEAD_COST. The costs start at AT.
-TIME, ROW, LEAST_GAP, HEAD_COST, LOW, HIGH, AT, SET = range(2, 10)
+TIME, LEAST_GAP, HEAD_COST, LOW, HIGH, AT, SET = range(3, 10)
 CHILD, PARENT, JOB, FIRST, LAST = range(5)  # a step: the job runs before the parent, from these gaps
 DONE, CHILDREN, STEPS, CUTOFF, FOUND_PARENT, FOUND_JOB = range(6)  # the tally of a layer
 STEPS_A_CHILD = 3
@@ -58,16 +59,12 @@ class Ground(NamedTuple):
 
     jobs: Jobs
     moves: Moves
-    prices: Floats
-    from_start: Floats
-    origin: IndexRows
-    first_gap: IndexRows  # by row and job: the job leads to the row only from these gaps
-    last_gap: IndexRows
+    guide: Guide
 
 
 def search_tails(grid: Grid, guide: Guide, record: Record, cutoff: int, width: int, memory: int) -> Pass:
     """Extends tails job by job, keeping the `width` most promising of each length."""
-    ground, unit, count = _ground(grid, guide), grid.unit, len(guide.prices)
+    ground, unit, count = Ground(grid.jobs, grid.moves, guide), grid.unit, len(guide.prices)
     layers = [_empty_tail(grid)]
     room = np.empty((CHILDREN_A_PARENT * width + count, layers[0].tails.shape[1]), np.int64)
     steps = np.empty((STEPS_A_CHILD * len(room), 5), np.int32)
@@ -83,25 +80,18 @@ def search_tails(grid: Grid, guide: Guide, record: Record, cutoff: int, width: i
             cutoff = int(tally[CUTOFF])
             record.offer(_order(ground.jobs, layers, int(tally[FOUND_PARENT]), int(tally[FOUND_JOB]), cutoff + 1))
         if tally[DONE] < len(parents):
-            bound = min(bound, int(parents[tally[DONE], BOUND]))
+            bound = min(bound, int(parents[tally[DONE] :, BOUND].min()))
         kept, dropped = narrowed(children, np.flatnonzero(children[: tally[CHILDREN], BOUND] <= cutoff), width)
         bound, labels = min(bound, cutoff + 1, bound if dropped is None else dropped), labels + int(tally[DONE])
         lengths = children[kept, HIGH] - children[kept, LOW] + 1
         memory -= len(kept) * room[0].nbytes + 4 * int(lengths.sum())
         if memory < 0 and len(kept):
-            return Pass(unit * min(bound, int(children[kept[0], BOUND])), labels)
+            return Pass(unit * min(bound, int(children[kept, BOUND].min())), labels)
         children[kept, AT] = np.cumsum(lengths) - lengths + LANES
         costs = np.full(lengths.sum() + 2 * LANES, np.inf, np.float32)
         _fill_costs(ground.moves, layers[-1], children, steps[: tally[STEPS]], costs)
         layers.append(Layer(children[kept], costs))
     return Pass(unit * bound, labels)
-
-
-def _ground(grid: Grid, guide: Guide) -> Ground:
-    first_gap, last_gap = gap_ranges(guide.graph, len(guide.prices))
-    for job, step in enumerate(grid.moves.step):
-        first_gap[:, job], last_gap[:, job] = np.roll(first_gap[:, job], step), np.roll(last_gap[:, job], step)
-    return Ground(grid.jobs, grid.moves, guide.prices, guide.from_start, guide.origin, first_gap, last_gap)
 
 
 def _empty_tail(grid: Grid) -> Layer:
@@ -138,9 +128,9 @@ def _members(tail: Ints) -> set[int]:
 @inlined
 def _step_costs(moves: Moves, layer: Layer, parent: int, job: int, time: int, gap: int, last: int) -> Lanes:
     """What the job and then the parent cost from `gap` and the gaps above it, up to `last`."""
-    tails, gaps = layer.tails, spread(gap) + lane_numbers()
-    after = successors(layer.costs, tails[parent, AT] - tails[parent, LOW] + moves.shift[job], moves.knee[job], gap, gaps)
-    return where_less(spread(last), gaps, spread(np.inf), after + tardiness(moves, job, spread(time), gaps))
+    gaps, knee = gaps_from(gap), moves.knee[job]
+    after = successors(layer.costs, layer.tails[parent, AT] - layer.tails[parent, LOW] + moves.shift[job], knee, gap)
+    return where_less(spread(last), gaps, spread(np.inf), after + tardiness(gaps, knee, time + moves.overrun[job]))
 
 
 @inlined
@@ -153,7 +143,9 @@ def _live_gaps(
     lowest, highest, bounds, cheapest = never, never, never, never
     for gap in range(first, last + 1, LANES):
         costs = _step_costs(ground.moves, layer, parent, job, time, gap, last)
-        totals = costs + higher(load(ground.from_start, ground.origin[row, job] + gap) + spread(unearned), spread(0))
+        totals = costs + higher(
+            load(ground.guide.from_start, ground.guide.origin[row, job] + gap) + spread(unearned), spread(0)
+        )
         if at_most(totals, most):
             gaps, alive = spread(gap) + lane_numbers(), True
             lowest = lower(lowest, where_less(most, totals, never, gaps))
@@ -188,20 +180,20 @@ def _child_for(
 @kernel
 def _extend(ground: Ground, layer: Layer, children: IntRows, slots: Indexes, steps: IndexRows, tally: Ints) -> bool:
     """Notes the steps from the next parents to their children. Says whether it should be called again."""
-    parents, moves, count = layer.tails, ground.moves, len(ground.prices)
+    parents, moves, count = layer.tails, ground.moves, len(ground.guide.prices)
     for parent in range(tally[DONE], min(len(parents), tally[DONE] + PARENTS_A_CALL)):
         if tally[CHILDREN] + count > len(children) or tally[STEPS] + count > len(steps):
             return False
         tally[DONE], row, unearned = parent + 1, parents[parent, ROW], 0.0
         for job in range(count):
-            unearned += ground.prices[job] * (not holds(parents, parent, SET, job))
+            unearned += ground.guide.prices[job] * (not holds(parents, parent, SET, job))
         for job in range(count):
-            if ground.last_gap[row, job] < 0 or holds(parents, parent, SET, job):
+            if ground.guide.last_gap_into[row, job] < 0 or holds(parents, parent, SET, job):
                 continue
             low, high = parents[parent, LOW] - moves.shift[job], parents[parent, HIGH] - moves.shift[job]
-            first = max(ground.first_gap[row, job], low if low > moves.knee[job] else 0)
-            last = min(ground.last_gap[row, job], high if high >= moves.knee[job] else -1)
-            rest = unearned - ground.prices[job]
+            first = max(ground.guide.first_gap_into[row, job], low if low > moves.knee[job] else 0)
+            last = min(ground.guide.last_gap_into[row, job], high if high >= moves.knee[job] else -1)
+            rest = unearned - ground.guide.prices[job]
             first, last, bound, cost = _live_gaps(ground, layer, parent, job, first, last, rest, tally[CUTOFF])
             if first > last:
                 continue

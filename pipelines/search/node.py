@@ -1,0 +1,175 @@
+"""A part of all the orders, and the ways to raise the bound on it.
+
+Effort is counted in the vector steps of a sweep and never in seconds, so that a run on one thread repeats exactly.
+"""
+
+import math
+from collections.abc import Callable
+from copy import copy
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from lagflow.pipelines.outcome import StopReason
+from lagflow.pipelines.search.annealing import anneal_anew
+from lagflow.pipelines.search.branching import Split, half
+from lagflow.pipelines.search.context import Context
+from lagflow.pipelines.search.graph import Graph, stored_bytes, vector_steps, working_bytes
+from lagflow.pipelines.search.grid import full_graph
+from lagflow.pipelines.search.guide import Guide, guide_bytes, guide_of
+from lagflow.pipelines.search.pairs import paired, paired_bytes
+from lagflow.pipelines.search.passes import GROWTH, Passes
+from lagflow.pipelines.search.prices import COOLING, Pricer
+from lagflow.pipelines.search.relaxation import Relaxation
+from lagflow.pipelines.search.sketch import first_sketch
+
+# Efforts, in sweeps of the node's graph.
+FIRST_PASSES, PASSES_BEFORE_SPLIT, PASSES_BEFORE_PAIRING = 2, 15, 40
+ANNEALING_BEFORE_SPLIT, ANNEALING_BEFORE_PAIRING = 2, 30
+# Lengths, in job lengths. Further from the cutoff than `FINE_SLACK`, the sketch's prices are as good as any.
+FINE_SLACK, LEAST_SOFTNESS = 20, 0.08
+SLACK_A_SOFTNESS = 50
+SKETCH_MARGIN = 1.3
+
+
+class Node:
+    """Holds the orders that are paths of its graph. None of them within the cutoff costs less than `bound`."""
+
+    def __init__(self, context: Context, random: np.random.Generator) -> None:
+        """The node of all orders."""
+        self._random = random
+        self._sketch = first_sketch(context.grid, context.record, random)
+        self._graph, self._is_paired = full_graph(context.grid), False
+        self._prices, self._softness = self._sketch.true_prices, self._sketch.softness * self._sketch.unit
+        self.bound, self._value = 0, -math.inf
+        self._next_step: Callable[[Node, Context], None] | None = Node._begin
+        self._split, self._passes, self._effort = Split(0, 0, 0), Passes(context.plan, 0, context.record.cutoff), 0.0
+
+    @property
+    def stored_bytes(self) -> int:
+        return stored_bytes(self._graph) + stored_bytes(self._sketch.graph)
+
+    def advance(self, context: Context, splits_first: bool) -> list["Node"]:
+        """Takes one step, and gives the nodes that hold this one's orders after it."""
+        if working_bytes(self._graph) > context.memory:
+            context.record.stop(StopReason.MEMORY_LIMIT)
+        elif self._next_step:
+            step, self._next_step = self._next_step, None
+            step(self, context)
+        elif self._should_split(context, splits_first):
+            self._anneal(context, ANNEALING_BEFORE_SPLIT)
+            return [self._child(below) for below in (True, False)]
+        elif self._can_pair(context):
+            self._anneal(context, ANNEALING_BEFORE_PAIRING)
+            self._pair(context)
+        elif self._passes.are_stuck:
+            context.record.stop(StopReason.MEMORY_LIMIT)
+        else:
+            self._effort = max(1, self._effort) * GROWTH
+            self._search(context, self._narrow(context, self._relaxation(context)))
+        return [self]
+
+    def _should_split(self, context: Context, splits_first: bool) -> bool:
+        if self._can_pair(context):
+            return splits_first and self._split.contrast > 2 * context.plan.least_contrast
+        if context.cutoff - self._value < 2 * context.rounding_loss:
+            return False  # no split can win that back, but a pass on the true times can
+        return self._split.contrast > (0 if self._passes.are_stuck else context.plan.least_contrast)
+
+    def _can_pair(self, context: Context) -> bool:
+        # The swap rule holds for the grid's times, so only a grid that rounds nothing may use it.
+        exact = context.grid.unit == 1
+        return context.plan.pairs and exact and not self._is_paired and paired_bytes(self._graph) <= context.memory
+
+    def _child(self, below: bool) -> "Node":
+        """It shares this node's graphs until its own turn comes."""
+        child = copy(self)
+        child._next_step = lambda node, context: node._take_half(context, below)
+        (child._random,) = self._random.spawn(1)
+        return child
+
+    def _begin(self, context: Context) -> None:
+        """Searches with rough prices, which are all that many instances need, and then with good ones."""
+        self._appraise(context, self._relaxation(context), FIRST_PASSES)
+        self._next_step = lambda node, context: node._reprice(context, finely=True)
+
+    def _take_half(self, context: Context, below: bool) -> None:
+        sketch, split = self._sketch, self._split
+        self._graph = half(self._graph, context.grid.moves, sketch.true_split(split, self._graph), below)
+        self._follow(context, half(sketch.graph, sketch.grid.moves, split, below))
+        self._reprice(context, self._is_near(context))
+
+    def _pair(self, context: Context) -> None:
+        self._graph, self._is_paired = paired(context.grid, self._graph, context.record, context.map), True
+        self._follow(context, paired(self._sketch.grid, self._sketch.graph, context.record, context.map))
+        if self._is_near(context):
+            self._narrow(context, self._relaxation(context))
+        self._reprice(context, self._is_near(context))
+
+    def _is_near(self, context: Context) -> bool:
+        return context.cutoff - self._value < FINE_SLACK * context.grid.job_length
+
+    def _follow(self, context: Context, rough: Graph) -> None:
+        """Moves the prices as those of the sketch move when this becomes its graph."""
+        before = self._sketch
+        self._sketch = replace(before, graph=rough).repriced(context.record, self._random, 1.2 * context.cutoff)
+        self._prices = self._prices + self._sketch.true_prices - before.true_prices
+        self._softness = max(self._softness, COOLING * before.softness * before.unit)
+
+    def _reprice(self, context: Context, finely: bool) -> None:
+        relaxation = self._relaxation(context)
+        if finely:
+            pricer, least = (
+                Pricer(relaxation, self._prices, self._softness, self._random),
+                LEAST_SOFTNESS * context.grid.job_length,
+            )
+            while (slack := context.cutoff + 1 - pricer.settle(context.cutoff + 1)) > 0:
+                if pricer.softness <= max(least, slack / SLACK_A_SOFTNESS):
+                    break
+                pricer.cool()
+            self._prices, self._softness = pricer.prices, pricer.softness
+        self._appraise(context, relaxation)
+
+    def _appraise(self, context: Context, relaxation: Relaxation, sweeps: int | None = None) -> None:
+        """Takes the bound at new prices, searches with them, and chooses a split in case one is needed."""
+        guide, record = self._narrow(context, relaxation), context.record
+        if self.bound > record.cutoff:
+            return
+        if sweeps is None:
+            slack = SKETCH_MARGIN * (context.cutoff - self._value) + context.grid.job_length / 2
+            self._sketch = self._sketch.narrowed(slack, record)
+            self._split = self._sketch.best_split(record, self._random)
+            sweeps = (
+                PASSES_BEFORE_SPLIT if self._split.contrast > context.plan.least_contrast else PASSES_BEFORE_PAIRING
+            )
+        self._effort = sweeps * vector_steps(self._graph) * context.plan.patience
+        self._passes = Passes(context.plan, self.bound, record.cutoff)
+        self._search(context, guide, scout=True)
+
+    def _relaxation(self, context: Context) -> Relaxation:
+        return Relaxation(context.grid.moves, self._graph, context.record)
+
+    def _narrow(self, context: Context, relaxation: Relaxation) -> Guide:
+        cutoff = context.cutoff
+        self._value = min(relaxation.bound(self._prices, cutoff), cutoff + 1)
+        self._raise_bound(context, context.grid.unit * math.ceil(self._value))
+        self._graph, from_start = relaxation.narrowed(cutoff)
+        return guide_of(relaxation, self._graph, from_start, self._is_paired)
+
+    def _search(self, context: Context, guide: Guide, scout: bool = False) -> None:
+        context = replace(context, memory=context.memory - guide_bytes(guide) - 2 * stored_bytes(self._graph))
+        scouts = self._passes.scout(context, guide, self._effort) if scout else ()
+        for bound in chain(scouts, self._passes.deepen(context, guide, self._effort)):
+            self._raise_bound(context, bound)
+            if self.bound > context.record.cutoff:
+                return
+
+    def _raise_bound(self, context: Context, bound: int) -> None:
+        self.bound = max(self.bound, bound)
+        context.report()
+
+    def _anneal(self, context: Context, sweeps: int) -> None:
+        """A better order makes every later step cheaper, so some effort goes to that before a costly one."""
+        if context.plan.first_schedule:
+            anneal_anew(context.jobs, context.record, sweeps * vector_steps(self._graph), self._random, context.map)
