@@ -1,13 +1,12 @@
 """Good orders by simulated annealing over swaps and insertions."""
 
 import math
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from collections.abc import Sequence
 from functools import partial
 from itertools import count
 
 import numpy as np
 
-from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.search.compiling import IntRows, Ints, inlined, kernel
 from lagflow.pipelines.search.context import Mapper
 from lagflow.pipelines.search.jobs import Jobs, next_random, run
@@ -18,39 +17,31 @@ SWAP, POSTPONE, ADVANCE = range(3)
 MOVES_A_PAIR_OF_JOBS = 100
 EFFORT_A_MOVE = 50  # in the vector steps of a sweep
 JOBS_A_CALL = 30_000_000  # at most so many are run in one call of the kernel
-HOT, WARM, COLD = 2.0, 0.5, 0.04  # temperatures, in mean job lengths
+HOT, WARM, COLD = 2.0, 0.4, 0.05  # temperatures, in mean job lengths
 COOLING_STAGES = 12
 
 
 def anneal(jobs: Jobs, record: Record, random: np.random.Generator) -> None:
-    """One short run, hot enough to forget much of where it starts. Many of those beat one long run."""
-    _cool(jobs, record, random, MOVES_A_PAIR_OF_JOBS * len(jobs.a) ** 2, HOT)
+    """One short run, from the best order or afresh. Many of those beat one long run."""
+    start = record.order if random.random() < 0.5 else np.argsort(jobs.due).tolist()
+    _cool(jobs, record, random, start, MOVES_A_PAIR_OF_JOBS * len(jobs.a) ** 2, random.uniform(WARM, HOT))
 
 
-def anneal_anew(jobs: Jobs, record: Record, effort: int, random: np.random.Generator, mapper: Mapper) -> None:
+def anneal_anew(jobs: Jobs, record: Record, effort: float, random: np.random.Generator, mapper: Mapper) -> None:
     runs = int(effort / (EFFORT_A_MOVE * MOVES_A_PAIR_OF_JOBS * len(jobs.a) ** 2) + random.random())
     list(mapper(partial(anneal, jobs, record), random.spawn(runs)))
 
 
-def anneal_until_stopped(jobs: Jobs, record: Record, random: np.random.Generator, threads: int) -> None:
+def anneal_until_stopped(jobs: Jobs, record: Record, random: np.random.Generator) -> None:
     """Ever longer runs from the best order, for more jobs than a proof can handle."""
-
-    def keep_cooling(own: np.random.Generator) -> None:
-        for doublings in count():
-            _cool(jobs, record, own, 100 * len(jobs.a) << doublings, WARM)
-
-    with ThreadPoolExecutor(threads) as pool:
-        runs = [pool.submit(keep_cooling, own) for own in random.spawn(threads)]
-        try:
-            while not (ended := wait(runs, timeout=0.1, return_when=FIRST_COMPLETED).done):
-                record.check()
-            ended.pop().result()
-        finally:
-            record.stop(StopReason.INTERRUPTED)  # unless there is a reason already: ends the other threads
+    for doublings in count():
+        _cool(jobs, record, random, record.order, 100 * len(jobs.a) << doublings, WARM)
 
 
-def _cool(jobs: Jobs, record: Record, random: np.random.Generator, moves: int, heat: float) -> None:
-    order, best = np.array(record.order, np.int64), np.array(record.order, np.int64)
+def _cool(
+    jobs: Jobs, record: Record, random: np.random.Generator, start: Sequence[int], moves: int, heat: float
+) -> None:
+    order, best = np.array(start, np.int64), np.array(start, np.int64)
     states, length = np.zeros((len(order) + 1, 3), np.int64), float(jobs.a.mean() + jobs.b.mean()) / 2
     stages = max(COOLING_STAGES, moves * len(order) // JOBS_A_CALL)
     for stage in range(stages):

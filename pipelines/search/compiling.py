@@ -26,6 +26,10 @@ Floats = Annotated[NDArray[np.float32], types.float32[::1]]
 FloatRows = Annotated[NDArray[np.float32], types.float32[:, ::1]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Numba tests every signed index for being negative, which is too slow for an inner loop.
+unsigned = cast(Callable[[Any], int], np.uint32)
+signed = cast(Callable[[Any], int], np.int64)
+
 NOTICE = "Compiling the built-in search. This happens once and takes up to 30 s."
 # Numba sees only changes to a kernel's own file, but the code of these is compiled into kernels elsewhere.
 SHARED_SOURCES = ("compiling.py", "lanes.py", "jobs.py", "graph.py", "guide.py", "layers.py")

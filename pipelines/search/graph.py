@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagflow.pipelines.search.compiling import Floats, Indexes, IndexRows, inlined, kernel
+from lagflow.pipelines.search.compiling import Floats, Indexes, IndexRows, inlined, kernel, unsigned
 from lagflow.pipelines.search.lanes import LANES, Lanes, higher, lane_numbers, load, spread, where_less
 
 JOB, TARGET, FIRST, LAST = range(4)  # the columns of an arc
@@ -76,7 +76,7 @@ def new_table(graph: Graph) -> Floats:
 
 @inlined
 def arcs_of(graph: Graph, strip: int) -> range:
-    return range(np.uint32(graph.first_arc[strip]), np.uint32(graph.first_arc[strip + 1]))
+    return range(unsigned(graph.first_arc[strip]), unsigned(graph.first_arc[strip + 1]))
 
 
 @inlined
@@ -104,7 +104,7 @@ def successors(table: Floats, shifted_origin: int, knee: int, gap: int) -> Lanes
     """The table where a job leads from the gaps from `gap` on. Those below its knee all lead to one state."""
     if gap >= knee:
         return load(table, shifted_origin + gap)
-    waiting = spread(table[np.uint64(shifted_origin + knee)])
+    waiting = spread(table[unsigned(shifted_origin + knee)])
     return where_less(gaps_from(gap), spread(knee), waiting, load(table, shifted_origin + max(gap, knee - LANES)))
 
 

@@ -6,7 +6,10 @@ import numpy as np
 
 from lagflow.pipelines.search.compiling import Floats, IndexRows, kernel
 from lagflow.pipelines.search.graph import FIRST, JOB, LAST, TARGET, Graph, arcs_of
+from lagflow.pipelines.search.grid import Grid
 from lagflow.pipelines.search.relaxation import Relaxation
+
+EMPTY_INDEX = (2**30, -1, 2**30, -1, 0, 0)
 
 
 class Guide(NamedTuple):
@@ -26,10 +29,15 @@ class Guide(NamedTuple):
 
 def guide_of(relaxation: Relaxation, narrowed: Graph, from_start: Floats, paired: bool) -> Guide:
     shape = len(relaxation.moves.clock), len(relaxation.prices)
-    columns = (np.full(shape, value, np.int32) for value in (2**30, -1, 2**30, -1, 0, 0))
+    columns = (np.full(shape, value, np.int32) for value in EMPTY_INDEX)
     guide = Guide(relaxation.prices, from_start, relaxation.to_end, paired, *columns)
     _index_arcs(narrowed._replace(origin=relaxation.graph.origin), guide)
     return guide
+
+
+def index_bytes(grid: Grid) -> int:
+    """What the arrays of rows take."""
+    return 4 * len(EMPTY_INDEX) * len(grid.low) * len(grid.jobs.a)
 
 
 def guide_bytes(guide: Guide) -> int:

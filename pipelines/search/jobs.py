@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagflow.instances.problem import WholeTimes
-from lagflow.pipelines.search.compiling import Ints, inlined
+from lagflow.pipelines.search.compiling import Ints, inlined, unsigned
 from lagflow.pipelines.search.orders import johnson_order
 
 
@@ -25,7 +25,7 @@ def as_arrays(times: WholeTimes) -> Jobs:
 @inlined
 def run(jobs: Jobs, job: int, time: int, gap: int) -> tuple[int, int, int]:
     """Machine 1 is free at `time` and machine 2 at `time + gap`. Gives both after the job, and its tardiness."""
-    index = np.uint64(job)  # unsigned, or every look-up would test for a negative index
+    index = unsigned(job)
     time += jobs.a[index]
     gap = max(gap - jobs.a[index], jobs.lag[index]) + jobs.b[index]
     return time, gap, max(0, time + gap - jobs.due[index])

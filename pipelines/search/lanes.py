@@ -78,7 +78,7 @@ def _choose(builder: Any, x: Any, y: Any, if_less: Any, otherwise: Any) -> Any:
 
 def _lower(builder: Any, x: Any, y: Any) -> Any:
     """Not a `_choose`: LLVM merges that with a store into a masked store, which some processors are slow at."""
-    minimum = cgutils.get_or_insert_function(
+    minimum = cast(Any, cgutils).get_or_insert_function(
         builder.module, ir.FunctionType(_VECTOR, [_VECTOR] * 2), f"llvm.minnum.v{LANES}f32"
     )
     return builder.call(minimum, [x, y], fastmath=["nnan", "nsz"])

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lagflow.pipelines.search.compiling import Indexes, IntRows, inlined
+from lagflow.pipelines.search.compiling import Indexes, IntRows, Ints, inlined, unsigned
 
 BOUND, KEY, ROW = range(3)  # the first columns of every layer
 FREE = -1
-PARENTS_A_CALL = 20_000
+PARENTS_A_CALL = 5_000
 CHILDREN_A_PARENT = 4
 
 
@@ -31,8 +31,8 @@ def empty_slots(labels: int) -> Indexes:
     return np.full(2 << labels.bit_length(), FREE, np.int32)
 
 
-def narrowed(layer: IntRows, candidates: np.ndarray, width: int) -> tuple[np.ndarray, int | None]:
-    """The `width` candidates of least bound, best first, and the least bound among the others."""
+def narrowed(layer: IntRows, candidates: Ints, width: int) -> tuple[Ints, int | None]:
+    """The `width` candidates of least bound, and the least bound among the others."""
     if len(candidates) <= width:
         # Labels of one row read the same part of the tables, so they go side by side.
         return candidates[np.argsort(layer[candidates, ROW].astype(np.uint16), kind="stable")], None
@@ -42,7 +42,7 @@ def narrowed(layer: IntRows, candidates: np.ndarray, width: int) -> tuple[np.nda
 
 @inlined
 def holds(layer: IntRows, label: int, first_word: int, job: int) -> bool:
-    return bool(layer[np.uint64(label), np.uint64(first_word + (job >> 6))] >> (job & 63) & 1)
+    return bool(layer[unsigned(label), unsigned(first_word + (job >> 6))] >> (job & 63) & 1)
 
 
 @inlined

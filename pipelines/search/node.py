@@ -17,19 +17,22 @@ from lagflow.pipelines.search.branching import Split, half
 from lagflow.pipelines.search.context import Context
 from lagflow.pipelines.search.graph import Graph, stored_bytes, vector_steps, working_bytes
 from lagflow.pipelines.search.grid import full_graph
-from lagflow.pipelines.search.guide import Guide, guide_bytes, guide_of
+from lagflow.pipelines.search.guide import Guide, guide_bytes, guide_of, index_bytes
 from lagflow.pipelines.search.pairs import paired, paired_bytes
 from lagflow.pipelines.search.passes import GROWTH, Passes
 from lagflow.pipelines.search.prices import COOLING, Pricer
 from lagflow.pipelines.search.relaxation import Relaxation
 from lagflow.pipelines.search.sketch import first_sketch
+from lagflow.pipelines.search.tracking import most_misused, tracking
 
-# Efforts, in sweeps of the node's graph.
-FIRST_PASSES, PASSES_BEFORE_SPLIT, PASSES_BEFORE_PAIRING = 2, 15, 40
-ANNEALING_BEFORE_SPLIT, ANNEALING_BEFORE_PAIRING = 2, 30
+# Efforts, in sweeps of the node's graph: what passes get in any case, and what they get if that may finish the node.
+BEFORE_COOLING, BEFORE_REFINING, BEFORE_PAIRING = (2, 40), (15, 100), (30, 400)
+ANNEALING_BEFORE_SPLIT, ANNEALING_BEFORE_PAIRING, ANNEALING_BEFORE_TRACKING = 2, 30, 10
+HOPELESS = 20  # times the effort so far
 # Lengths, in job lengths. Further from the cutoff than `FINE_SLACK`, the sketch's prices are as good as any.
 FINE_SLACK, LEAST_SOFTNESS = 20, 0.08
-SLACK_A_SOFTNESS = 50
+SLACK_A_SOFTNESS = 2.5  # for each job
+COOLINGS_A_STEP = 2
 SKETCH_MARGIN = 1.3
 
 
@@ -40,9 +43,9 @@ class Node:
         """The node of all orders."""
         self._random = random
         self._sketch = first_sketch(context.grid, context.record, random)
-        self._graph, self._is_paired = full_graph(context.grid), False
+        self._grid, self._graph, self._is_paired = context.grid, full_graph(context.grid), False
         self._prices, self._softness = self._sketch.true_prices, self._sketch.softness * self._sketch.unit
-        self.bound, self._value = 0, -math.inf
+        self.bound, self._value, self._tracked = 0, -math.inf, 0
         self._next_step: Callable[[Node, Context], None] | None = Node._begin
         self._split, self._passes, self._effort = Split(0, 0, 0), Passes(context.plan, 0, context.record.cutoff), 0.0
 
@@ -52,35 +55,60 @@ class Node:
 
     def advance(self, context: Context, splits_first: bool) -> list["Node"]:
         """Takes one step, and gives the nodes that hold this one's orders after it."""
-        if working_bytes(self._graph) > context.memory:
+        context = replace(context, grid=self._grid)
+        if self._working_bytes > context.memory:
             context.record.stop(StopReason.MEMORY_LIMIT)
         elif self._next_step:
             step, self._next_step = self._next_step, None
             step(self, context)
         elif self._should_split(context, splits_first):
-            self._anneal(context, ANNEALING_BEFORE_SPLIT)
+            self._anneal(context, ANNEALING_BEFORE_SPLIT * vector_steps(self._graph))
             return [self._child(below) for below in (True, False)]
         elif self._can_pair(context):
-            self._anneal(context, ANNEALING_BEFORE_PAIRING)
+            self._anneal(context, ANNEALING_BEFORE_PAIRING * vector_steps(self._graph))
             self._pair(context)
+        elif self._should_track(context):
+            self._anneal(context, ANNEALING_BEFORE_TRACKING * vector_steps(self._graph))
+            self._track(context)
         elif self._passes.are_stuck:
             context.record.stop(StopReason.MEMORY_LIMIT)
         else:
+            self._anneal(context, self._effort / 2)
             self._effort = max(1, self._effort) * GROWTH
             self._search(context, self._narrow(context, self._relaxation(context)))
         return [self]
 
+    # Which step to take
+
+    @property
+    def _working_bytes(self) -> int:
+        return working_bytes(self._graph) + index_bytes(self._grid)
+
     def _should_split(self, context: Context, splits_first: bool) -> bool:
-        if self._can_pair(context):
-            return splits_first and self._split.contrast > 2 * context.plan.least_contrast
+        if self._can_pair(context) and not splits_first:
+            return False
         if context.cutoff - self._value < 2 * context.rounding_loss:
             return False  # no split can win that back, but a pass on the true times can
-        return self._split.contrast > (0 if self._passes.are_stuck else context.plan.least_contrast)
+        return self._split.contrast > context.plan.least_contrast
 
     def _can_pair(self, context: Context) -> bool:
         # The swap rule holds for the grid's times, so only a grid that rounds nothing may use it.
-        exact = context.grid.unit == 1
-        return context.plan.pairs and exact and not self._is_paired and paired_bytes(self._graph) <= context.memory
+        wanted = context.plan.pairs and context.grid.unit == 1 and not self._is_paired
+        return wanted and paired_bytes(self._graph) + index_bytes(self._grid) <= context.memory
+
+    def _should_track(self, context: Context) -> bool:
+        wanted = self._is_paired and self._tracked < context.plan.most_tracked
+        fits = 3 * self._working_bytes <= context.memory
+        return wanted and fits and self._passes.effort_to_finish(context.record.cutoff) > HOPELESS * self._effort
+
+    def _is_near(self, context: Context) -> bool:
+        return context.cutoff - self._value < FINE_SLACK * context.grid.job_length
+
+    # The steps
+
+    def _begin(self, context: Context) -> None:
+        """Searches with the sketch's prices, which are all that many instances need."""
+        self._appraise(context, self._relaxation(context), is_rough=True)
 
     def _child(self, below: bool) -> "Node":
         """It shares this node's graphs until its own turn comes."""
@@ -89,26 +117,42 @@ class Node:
         (child._random,) = self._random.spawn(1)
         return child
 
-    def _begin(self, context: Context) -> None:
-        """Searches with rough prices, which are all that many instances need, and then with good ones."""
-        self._appraise(context, self._relaxation(context), FIRST_PASSES)
-        self._next_step = lambda node, context: node._reprice(context, finely=True)
-
     def _take_half(self, context: Context, below: bool) -> None:
         sketch, split = self._sketch, self._split
         self._graph = half(self._graph, context.grid.moves, sketch.true_split(split, self._graph), below)
         self._follow(context, half(sketch.graph, sketch.grid.moves, split, below))
-        self._reprice(context, self._is_near(context))
+        self._evaluate(context)
 
     def _pair(self, context: Context) -> None:
         self._graph, self._is_paired = paired(context.grid, self._graph, context.record, context.map), True
-        self._follow(context, paired(self._sketch.grid, self._sketch.graph, context.record, context.map))
         if self._is_near(context):
             self._narrow(context, self._relaxation(context))
-        self._reprice(context, self._is_near(context))
+        self._follow(context, paired(self._sketch.grid, self._sketch.graph, context.record, context.map))
+        self._evaluate(context)
 
-    def _is_near(self, context: Context) -> bool:
-        return context.cutoff - self._value < FINE_SLACK * context.grid.job_length
+    def _track(self, context: Context) -> None:
+        job = most_misused(self._relaxation(context), self._prices, self._softness, self._random)
+        self._grid, self._graph = tracking(self._grid, self._graph, job)
+        self._tracked += 1
+        context = replace(context, grid=self._grid)
+        self._narrow(context, self._relaxation(context))
+        self._softness /= COOLING
+        self._reprice(context)
+
+    def _reprice(self, context: Context) -> None:
+        relaxation, enough = self._relaxation(context), context.cutoff + 1
+        pricer = Pricer(relaxation, self._prices, self._softness, self._random)
+        for coolings in range(COOLINGS_A_STEP + 1):
+            if coolings:
+                pricer.cool()
+            slack = enough - pricer.settle(enough)
+            least = max(LEAST_SOFTNESS * context.grid.job_length, slack / (SLACK_A_SOFTNESS * len(self._prices)))
+            if not (is_rough := slack > 0 and pricer.softness > least):
+                break
+        self._prices, self._softness = pricer.prices, pricer.softness
+        self._appraise(context, relaxation, is_rough)
+
+    # Their parts
 
     def _follow(self, context: Context, rough: Graph) -> None:
         """Moves the prices as those of the sketch move when this becomes its graph."""
@@ -117,38 +161,31 @@ class Node:
         self._prices = self._prices + self._sketch.true_prices - before.true_prices
         self._softness = max(self._softness, COOLING * before.softness * before.unit)
 
-    def _reprice(self, context: Context, finely: bool) -> None:
-        relaxation = self._relaxation(context)
-        if finely:
-            pricer, least = (
-                Pricer(relaxation, self._prices, self._softness, self._random),
-                LEAST_SOFTNESS * context.grid.job_length,
-            )
-            while (slack := context.cutoff + 1 - pricer.settle(context.cutoff + 1)) > 0:
-                if pricer.softness <= max(least, slack / SLACK_A_SOFTNESS):
-                    break
-                pricer.cool()
-            self._prices, self._softness = pricer.prices, pricer.softness
-        self._appraise(context, relaxation)
+    def _evaluate(self, context: Context) -> None:
+        if self._is_near(context):
+            self._reprice(context)
+        else:
+            self._appraise(context, self._relaxation(context), is_rough=False)
 
-    def _appraise(self, context: Context, relaxation: Relaxation, sweeps: int | None = None) -> None:
-        """Takes the bound at new prices, searches with them, and chooses a split in case one is needed."""
+    def _appraise(self, context: Context, relaxation: Relaxation, is_rough: bool) -> None:
+        """Takes the bound at new prices and searches with them. Unless they are rough, also chooses a split."""
         guide, record = self._narrow(context, relaxation), context.record
         if self.bound > record.cutoff:
             return
-        if sweeps is None:
+        if is_rough:
+            self._next_step, sweeps = Node._reprice, BEFORE_COOLING
+        else:
             slack = SKETCH_MARGIN * (context.cutoff - self._value) + context.grid.job_length / 2
             self._sketch = self._sketch.narrowed(slack, record)
             self._split = self._sketch.best_split(record, self._random)
-            sweeps = (
-                PASSES_BEFORE_SPLIT if self._split.contrast > context.plan.least_contrast else PASSES_BEFORE_PAIRING
-            )
-        self._effort = sweeps * vector_steps(self._graph) * context.plan.patience
-        self._passes = Passes(context.plan, self.bound, record.cutoff)
-        self._search(context, guide, scout=True)
+            is_pairing_next = not self._is_paired and self._split.contrast <= context.plan.least_contrast
+            sweeps = BEFORE_PAIRING if is_pairing_next else BEFORE_REFINING
+        self._effort, hope = (count * vector_steps(self._graph) * context.plan.patience for count in sweeps)
+        self._passes = Passes(context.plan, context.grid.unit * max(0, math.ceil(self._value)), record.cutoff)
+        self._search(context, guide, hope)
 
     def _relaxation(self, context: Context) -> Relaxation:
-        return Relaxation(context.grid.moves, self._graph, context.record)
+        return Relaxation(self._grid.moves, self._graph, context.record)
 
     def _narrow(self, context: Context, relaxation: Relaxation) -> Guide:
         cutoff = context.cutoff
@@ -157,10 +194,10 @@ class Node:
         self._graph, from_start = relaxation.narrowed(cutoff)
         return guide_of(relaxation, self._graph, from_start, self._is_paired)
 
-    def _search(self, context: Context, guide: Guide, scout: bool = False) -> None:
+    def _search(self, context: Context, guide: Guide, hope: float = 0) -> None:
         context = replace(context, memory=context.memory - guide_bytes(guide) - 2 * stored_bytes(self._graph))
-        scouts = self._passes.scout(context, guide, self._effort) if scout else ()
-        for bound in chain(scouts, self._passes.deepen(context, guide, self._effort)):
+        scouts = self._passes.scout(context, guide, self._effort)
+        for bound in chain(scouts, self._passes.deepen(context, guide, self._effort, hope)):
             self._raise_bound(context, bound)
             if self.bound > context.record.cutoff:
                 return
@@ -169,7 +206,7 @@ class Node:
         self.bound = max(self.bound, bound)
         context.report()
 
-    def _anneal(self, context: Context, sweeps: int) -> None:
+    def _anneal(self, context: Context, effort: float) -> None:
         """A better order makes every later step cheaper, so some effort goes to that before a costly one."""
         if context.plan.first_schedule:
-            anneal_anew(context.jobs, context.record, sweeps * vector_steps(self._graph), self._random, context.map)
+            anneal_anew(context.jobs, context.record, effort, self._random, context.map)

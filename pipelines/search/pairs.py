@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagflow.pipelines.search.compiling import Indexes, IndexRows, Ints, inlined, kernel
+from lagflow.pipelines.search.compiling import Indexes, IndexRows, Ints, inlined, kernel, signed, unsigned
 from lagflow.pipelines.search.context import Mapper
 from lagflow.pipelines.search.graph import (
     FIRST,
@@ -26,7 +26,7 @@ from lagflow.pipelines.search.lanes import LANES, Lanes, at_most, first_lane, hi
 from lagflow.pipelines.search.record import Record
 
 STRIPS_A_CALL = 2_000
-BYTES_A_PAIR, BYTES_A_STATE = 28, 9
+BYTES_A_PAIR, BYTES_A_STATE = 32, 10
 
 
 class Strips(NamedTuple):
@@ -87,7 +87,7 @@ def _run_pair(moves: Moves, one: int, two: int, time: int, gaps: Lanes) -> tuple
 @inlined
 def _unbeaten(moves: Moves, rule: SwapRule, row: int, one: int, two: int, gaps: Lanes) -> int:
     """The lanes in which a swap is no gain, at some time that the row stands for."""
-    left, mask = spread(rule.most_left[np.uint64(row + moves.step[one] + moves.step[two])]), 0
+    left, mask = spread(rule.most_left[unsigned(row + moves.step[one] + moves.step[two])]), 0
     tie = spread(1 if rule.rank[two] < rule.rank[one] else 0)
     for time in range(moves.clock[row], moves.clock[row] + rule.clock_error + 1):
         late, after = _run_pair(moves, one, two, time, gaps)
@@ -96,6 +96,16 @@ def _unbeaten(moves: Moves, rule: SwapRule, row: int, one: int, two: int, gaps: 
         no_cheaper = at_most(late, swapped_late + higher(delay, spread(0)) * left)
         mask |= no_cheaper & (at_most(late + spread(1), swapped_late) | at_most(tie, delay))
     return mask
+
+
+@inlined
+def _next_bend(moves: Moves, one: int, two: int, time: int, gap: int, last: int) -> int:
+    """The first gap from this one on where either job in a row stops waiting or starts being late, or else `last`."""
+    shift, on_time_until = moves.shift[one], -time - moves.overrun[one]
+    next_on_time_until = -time - moves.length[one] - moves.overrun[two] - shift
+    for bend in (signed(moves.knee[one]), moves.knee[two] - shift, on_time_until, next_on_time_until):
+        last = bend if gap <= bend < last else last
+    return last
 
 
 @inlined
@@ -110,10 +120,14 @@ def _add_unbeaten(
     pairs: IndexRows, size: int, room: int,
 ) -> int:  # fmt: skip
     """Adds an arc for each stretch of gaps that no swap beats. The last that has room takes all that is left."""
-    opened = -1
-    for gap in range(first, last + 1, LANES):
+    opened, scanned, gap, crawl_until = -1, first, first, -1
+    while gap <= last:
         mask = _unbeaten(moves, rule, row, one, two, gaps_from(gap))
+        if gap > scanned and mask & 1 != (opened >= 0):
+            gap, crawl_until = scanned, gap
+            continue
         changes = (mask ^ (mask << 1 | (opened >= 0))) & (1 << min(LANES, last + 1 - gap)) - 1
+        crawl_until = -1 if changes else crawl_until
         while changes:
             at, changes = gap + first_lane(changes), changes & changes - 1
             if opened < 0 and size + 1 >= room:
@@ -122,6 +136,11 @@ def _add_unbeaten(
                 opened = at
             else:
                 size, opened = _add_pair(pairs, size, one, target, opened, at - 1), -1
+        scanned = gap = gap + LANES
+        # Between two bends the gain of a swap is concave in the gap, so what is beaten at both is beaten throughout.
+        if crawl_until < gap <= last and not rule.clock_error:
+            time = moves.clock[row]
+            gap = min(_next_bend(moves, one, two, time, gap, last), _next_bend(moves, two, one, time, gap, last))
     return size if opened < 0 else _add_pair(pairs, size, one, target, opened, last)
 
 
@@ -129,16 +148,16 @@ def _add_unbeaten(
 def _write_pairs(
     graph: Graph, moves: Moves, rule: SwapRule, strips: Strips, first_strip: int, counts: Indexes, pairs: IndexRows
 ) -> None:
-    arcs, size = graph.arcs, np.int64(0)
+    arcs, size = graph.arcs, signed(0)
     for strip in range(first_strip, first_strip + len(counts)):
-        index, row = strips.arc[strip], np.uint32(strips.row[strip])
-        one, before = np.uint32(arcs[index, JOB]), size
+        index, row = strips.arc[strip], unsigned(strips.row[strip])
+        one, before = unsigned(arcs[index, JOB]), size
         knee, shift, room = moves.knee[one], moves.shift[one], size + 1
         if arcs[index, TARGET] == len(graph.row) - 1:
             size = _add_pair(pairs, size, one, len(arcs), arcs[index, FIRST], arcs[index, LAST])
         for following in arcs_of(graph, arcs[index, TARGET]):
             two, low, high = (
-                np.uint32(arcs[following, JOB]),
+                unsigned(arcs[following, JOB]),
                 arcs[following, FIRST] - shift,
                 arcs[following, LAST] - shift,
             )

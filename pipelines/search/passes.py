@@ -27,21 +27,26 @@ class Direction:
     forward: bool
     bound: int
     stride: float  # how much more the next pass tries to prove
-    labels: int = 0
+    labels: int = 0  # of the last pass
+    size: int = 0  # the same, but it grows with every pass
 
     @property
     def effort(self) -> int:
-        return self.labels * (HEAD_EFFORT if self.forward else TAIL_EFFORT)
+        return self.size * (HEAD_EFFORT if self.forward else TAIL_EFFORT)
+
+    def effort_to_finish(self, cutoff: int) -> float:
+        """A guess, which takes it that each stride multiplies the effort alike."""
+        return float(self.effort * GROWTH ** min(20, (cutoff + 1 - self.bound) / max(1, self.stride)))
 
     def target(self, cutoff: int) -> int:
         return self.bound + int(self.stride) if self.bound + 1.3 * self.stride < cutoff else cutoff
 
     def learn(self, done: Pass) -> None:
         """Sets the stride so that the next pass should take `GROWTH` times the effort of this one."""
-        if self.labels:
-            growth = max(1.01, done.labels / self.labels)
-            self.stride = max(1, done.bound - self.bound) * min(2, math.log(GROWTH, growth))
-        self.bound, self.labels = max(self.bound, done.bound), max(2 * self.labels, done.labels, 1)
+        growth = max(1.01, done.labels / max(1, self.labels)) if self.labels else GROWTH
+        self.stride = max(1, done.bound - self.bound) * min(1.5, math.log(GROWTH, growth))
+        self.bound, self.labels = max(self.bound, done.bound), done.labels
+        self.size = max(self.size * 3 // 2 + 1, done.labels)
 
 
 class Passes:
@@ -54,32 +59,35 @@ class Passes:
         """Whether each direction has outgrown the memory."""
         return not self._directions
 
+    def effort_to_finish(self, cutoff: int) -> float:
+        return min((way.effort_to_finish(cutoff) for way in self._directions), default=math.inf)
+
     def scout(self, context: Context, guide: Guide, effort: float) -> Iterator[int]:
         """Yields the bounds of narrow passes with no target, which may find a better order."""
         width = max(context.plan.least_width, int(SCOUTS_SHARE * effort / TAIL_EFFORT / len(guide.prices)))
         for way in self._directions:
             yield _run(context, guide, way.forward, context.record.cutoff, width, context.memory).bound
 
-    def deepen(self, context: Context, guide: Guide, effort: float) -> Iterator[int]:
-        """Yields the bound of each pass, until the next would take more than the effort."""
-        while ways := self._next_ways(context, effort):
+    def deepen(self, context: Context, guide: Guide, effort: float, hope: float) -> Iterator[int]:
+        """Yields the bound of each pass, while the next is within the `effort`, or all to the end within the `hope`."""
+        while ways := self._next_ways(context, effort, hope):
             yield max(context.map(lambda way: self._advance(context, guide, way, context.memory // len(ways)), ways))
 
-    def _next_ways(self, context: Context, effort: float) -> list[Direction]:
+    def _next_ways(self, context: Context, effort: float, hope: float) -> list[Direction]:
         if not self._directions:
             return []
         leader = max(self._directions, key=lambda way: way.bound)
         laggard = min(self._directions, key=lambda way: way.effort)
         first = laggard if laggard.effort * LEADERS_SHARE <= leader.effort else leader
-        # A pass that may finish the job is worth more than its share.
-        finishes = first.target(context.record.cutoff) == context.record.cutoff
-        if first.effort * (1 if finishes else GROWTH) > effort:
+        if first.effort * GROWTH > effort:
+            first = leader
+        if first.effort * GROWTH > effort and first.effort_to_finish(context.record.cutoff) > hope:
             return []
         spare = [way for way in self._directions if way is not first and way.effort <= first.effort]
         return [first, *spare][: context.threads]
 
     def _advance(self, context: Context, guide: Guide, way: Direction, memory: int) -> int:
-        target, width = way.target(context.record.cutoff), way.labels + context.plan.least_width
+        target, width = way.target(context.record.cutoff), way.size + context.plan.least_width
         done = _run(context, guide, way.forward, target, width, memory)
         way.learn(done)
         if width > _widest(guide, memory) and done.bound <= min(target, context.record.cutoff):

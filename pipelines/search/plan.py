@@ -12,4 +12,5 @@ class Plan:
     least_unit: int = 1
     least_width: int = 64
     patience: float = 1.0  # scales the effort that passes get before a graph is refined
-    least_contrast: float = 8.0  # of a split that is worth making
+    most_tracked: int = 8
+    least_contrast: float = 15.0  # of a split that is worth making

@@ -49,7 +49,7 @@ class Pricer:
                 step, length = _step_within(self._radius, slopes, curvatures)
                 trial = self.prices + axes @ step * temperature
                 gain = self._relaxation.value(trial, self.softness) - value
-                self._adapt_radius(length, gain / (step @ (slopes - curvatures * step / 2) * temperature))
+                self._adapt_radius(length, gain / float(step @ (slopes - curvatures * step / 2) * temperature))
             self.prices, value = trial, value + gain
         return value
 

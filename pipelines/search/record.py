@@ -41,17 +41,15 @@ class Record:
         """Only totals up to this are still of interest."""
         return self.best - 1
 
-    def offer(self, jobs: Iterable[int]) -> bool:
-        """Keeps the order if it is the best so far, and says so."""
+    def offer(self, jobs: Iterable[int]) -> None:
+        """Keeps the order if it is the best so far."""
         order = tuple(map(int, jobs))
         total, true_total = total_tardiness(self.times, order), total_tardiness(self._original, order)
         with self._lock:
-            improved = total < self.best
             self.best = min(self.best, total)
             if true_total < self._true_best:
                 self.order, self._true_best = order, true_total
                 self._report()
-        return improved
 
     def prove(self, bound: int) -> None:
         """Notes that no order better than the best one costs less than `bound`."""
@@ -90,11 +88,14 @@ class Record:
             self._cpu_started += time.process_time() - cpu_started
 
     def outcome(self) -> Outcome:
-        finished = self.bound >= self.best
+        """Ends the reports too, for a thread may take a moment to notice that the run is over."""
+        with self._lock:
+            self._monitor = Monitor()
+            order, bound, finished = self.order, self._true_bound, self.bound >= self.best
         return Outcome(
             StopReason.FINISHED if finished else self._reason or StopReason.INTERRUPTED,
-            self.order,
-            self._true_bound * self._original.unit,
+            order,
+            bound * self._original.unit,
             nodes=self.nodes,
             seconds=self.seconds,
             cpu_seconds=time.process_time() - self._cpu_started,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagflow.pipelines.search.compiling import FloatRows, Floats, Indexes, IndexRows, inlined, kernel
+from lagflow.pipelines.search.compiling import FloatRows, Floats, Indexes, IndexRows, inlined, kernel, signed, unsigned
 from lagflow.pipelines.search.graph import (
     FIRST,
     JOB,
@@ -47,15 +47,15 @@ def _draw_arc(
     hopeless = to_end[graph.origin[strip] + gap] + np.float32(3 * softness)  # costs above this have next to no share
     for index in arcs_of(graph, strip):
         if graph.arcs[index, FIRST] <= gap <= graph.arcs[index, LAST]:
-            job, target = np.uint32(graph.arcs[index, JOB]), graph.origin[np.uint32(graph.arcs[index, TARGET])]
+            job, target = unsigned(graph.arcs[index, JOB]), graph.origin[unsigned(graph.arcs[index, TARGET])]
             ready = max(gap, moves.knee[job])
-            cost = to_end[np.uint64(target + ready + moves.shift[job])] - prices[job]
+            cost = to_end[unsigned(target + ready + moves.shift[job])] - prices[job]
             cost += np.float32(max(0, time + ready + moves.overrun[job]))
             if cost < min(hopeless, best + softness):
                 share = min(1.0, 0.5 + (best - cost) * (0.5 / softness))
                 best = cost - softness * (1 - share) ** 2
                 if luck < share:
-                    chosen, luck = np.int64(index), luck / share
+                    chosen, luck = signed(index), luck / share
                 else:
                     luck = (luck - share) / (1 - share)
     return chosen

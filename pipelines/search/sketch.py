@@ -76,5 +76,6 @@ def _sketch_of(grid: Grid, unit: float, prices: Prices, softness: float) -> Sket
     coarse[0] = np.maximum(coarse[0], 1)
     # A price is nearly linear in the times of its job, so a regression tells what rounding them does to it.
     blur = (exact - coarse * unit).T @ np.linalg.pinv(np.vstack([exact, np.ones(len(prices))]).T)[:4]
-    rough = grid_of(WholeTimes(*map(tuple, coarse.tolist())), 1)
+    a, b, lag, due = map(tuple, coarse.tolist())
+    rough = grid_of(WholeTimes(a, b, lag, due), 1)
     return Sketch(unit, rough, full_graph(rough), (prices - blur @ prices) / unit, softness / unit, blur)

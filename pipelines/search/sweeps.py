@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lagflow.pipelines.search.compiling import Floats, IndexRows, inlined, kernel
+from lagflow.pipelines.search.compiling import Floats, IndexRows, inlined, kernel, unsigned
 from lagflow.pipelines.search.graph import (
     FIRST,
     JOB,
@@ -38,7 +38,7 @@ Step = tuple[int, int, int, float]  # the origin of a strip, and the knee, overr
 @inlined
 def _read_arc(graph: Graph, moves: Moves, index: int) -> tuple[int, int, int, int, int]:
     """The job, where it leads in a table less the gap, its knee, and its first and last gap."""
-    job, target = np.uint32(graph.arcs[index, JOB]), np.uint32(graph.arcs[index, TARGET])
+    job, target = unsigned(graph.arcs[index, JOB]), unsigned(graph.arcs[index, TARGET])
     return (
         job,
         graph.origin[target] + moves.shift[job],
@@ -71,7 +71,7 @@ def fill_to_end(
             job, target, knee, first, last = _read_arc(graph, moves, index)
             overrun, price = time + moves.overrun[job], spread(prices[job])
             if first < knee:
-                waiting = spread(to_end[np.uint64(target + knee)]) + (spread(max(0, knee + overrun)) - price)
+                waiting = spread(to_end[unsigned(target + knee)]) + (spread(max(0, knee + overrun)) - price)
                 for gap in vectors(first, min(last, knee - 1)):
                     _lower_softly(to_end, origin + gap, within(first, min(last, knee - 1), gap, waiting), softness)
             if last >= knee:
@@ -96,7 +96,7 @@ def _offer_successors(from_start: Floats, step: Step, target: int, first: int, l
         waiting = spread(np.inf)
         for gap in vectors(first, min(last, knee - 1)):
             waiting = lower(waiting, within(first, min(last, knee - 1), gap, _costs_after(from_start, step, gap)))
-        from_start[np.uint64(target + knee)] = min(from_start[np.uint64(target + knee)], least(waiting))
+        from_start[unsigned(target + knee)] = min(from_start[unsigned(target + knee)], least(waiting))
     if last >= knee:
         first = max(first, knee)
         for place in vectors(target + first, target + last):

@@ -4,7 +4,7 @@ It runs on the grid's times, so on a coarse grid it gives a bound and good order
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -47,6 +47,7 @@ TIME, LEAST_GAP, HEAD_COST, LOW, HIGH, AT, SET = range(3, 10)
 CHILD, PARENT, JOB, FIRST, LAST = range(5)  # a step: the job runs before the parent, from these gaps
 DONE, CHILDREN, STEPS, CUTOFF, FOUND_PARENT, FOUND_JOB = range(6)  # the tally of a layer
 STEPS_A_CHILD = 3
+_run = cast(Any, run).py_func  # for use outside a kernel
 
 
 class Layer(NamedTuple):
@@ -106,12 +107,12 @@ def _order(jobs: Jobs, layers: list[Layer], label: int, job: int, most: int) -> 
     order = [other for other in jobs.johnson.tolist() if other != job and other not in _members(tail)] + [job]
     time = gap = 0
     for other in order:
-        time, gap, late = run.py_func(jobs, other, time, gap)  # type: ignore[attr-defined]
+        time, gap, late = _run(jobs, other, time, gap)
         most -= late
     for layer in reversed(layers[:-1]):
         for rest in layer.tails[~(layer.tails[:, SET:] & ~tail[SET:]).any(axis=1)]:
             (job,) = _members(tail) - _members(rest)
-            next_time, next_gap, late = run.py_func(jobs, job, time, gap)  # type: ignore[attr-defined]
+            next_time, next_gap, late = _run(jobs, job, time, gap)
             # What a tail costs from a larger gap, it costs at most from this one.
             costs = layer.costs[rest[AT] + max(0, next_gap - rest[LOW]) : rest[AT] + rest[HIGH] - rest[LOW] + 1]
             if late + costs.min(initial=np.inf) <= most:

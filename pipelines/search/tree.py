@@ -31,9 +31,10 @@ class Tree:
         with ThreadPoolExecutor(self._threads) as pool:
             try:
                 self._work(pool)
-            except BaseException:
+            except MemoryError:
+                self._record.stop(StopReason.MEMORY_LIMIT)
+            finally:
                 self._record.stop(StopReason.INTERRUPTED)  # unless there is a reason already: ends the other threads
-                raise
 
     def _work(self, pool: ThreadPoolExecutor) -> None:
         running: dict[Future[list[Node]], Node] = {}
@@ -53,7 +54,7 @@ class Tree:
                 running[
                     pool.submit(node.advance, replace(self._context, memory=free // self._workers), splits_first)
                 ] = node
-            for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
                 self._replace(running.pop(future), future.result())
 
     def _replace(self, done: Node, successors: list[Node]) -> None:
