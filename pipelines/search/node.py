@@ -27,7 +27,9 @@ from lagflow.pipelines.search.tracking import most_misused, tracking
 
 # Efforts, in sweeps of the node's graph: what passes get in any case, and what they get if that may finish the node.
 BEFORE_COOLING, BEFORE_REFINING, BEFORE_PAIRING = (2, 40), (15, 100), (30, 400)
-ANNEALING_BEFORE_SPLIT, ANNEALING_BEFORE_PAIRING, ANNEALING_BEFORE_TRACKING = 2, 30, 10
+ANNEALING_BEFORE_SPLIT, ANNEALING_BEFORE_PAIRING, ANNEALING_BEFORE_TRACKING = 2, 15, 5
+SCOUTING = {True: 0.02, False: 0.3}  # shares of the effort
+MOST_TRACKED = 8
 HOPELESS = 20  # times the effort so far
 # Lengths, in job lengths. Further from the cutoff than `FINE_SLACK`, the sketch's prices are as good as any.
 FINE_SLACK, LEAST_SOFTNESS = 20, 0.08
@@ -73,7 +75,7 @@ class Node:
         elif self._passes.are_stuck:
             context.record.stop(StopReason.MEMORY_LIMIT)
         else:
-            self._anneal(context, self._effort / 2)
+            self._anneal(context, self._effort / 4)
             self._effort = max(1, self._effort) * GROWTH
             self._search(context, self._narrow(context, self._relaxation(context)))
         return [self]
@@ -89,16 +91,18 @@ class Node:
             return False
         if context.cutoff - self._value < 2 * context.rounding_loss:
             return False  # no split can win that back, but a pass on the true times can
-        return self._split.contrast > context.plan.least_contrast
+        return self._split.contrast > context.plan.splitting_contrast
 
     def _can_pair(self, context: Context) -> bool:
         # The swap rule holds for the grid's times, so only a grid that rounds nothing may use it.
-        wanted = context.plan.pairs and context.grid.unit == 1 and not self._is_paired
+        wanted = context.grid.unit == 1 and not self._is_paired
         return wanted and paired_bytes(self._graph) + index_bytes(self._grid) <= context.memory
 
     def _should_track(self, context: Context) -> bool:
-        wanted = self._is_paired and self._tracked < context.plan.most_tracked
-        fits = 3 * self._working_bytes <= context.memory
+        wanted = (
+            self._is_paired and self._tracked < MOST_TRACKED and self._split.contrast >= context.plan.tracking_contrast
+        )
+        fits = 4 * self._working_bytes <= context.memory
         return wanted and fits and self._passes.effort_to_finish(context.record.cutoff) > HOPELESS * self._effort
 
     def _is_near(self, context: Context) -> bool:
@@ -178,7 +182,7 @@ class Node:
             slack = SKETCH_MARGIN * (context.cutoff - self._value) + context.grid.job_length / 2
             self._sketch = self._sketch.narrowed(slack, record)
             self._split = self._sketch.best_split(record, self._random)
-            is_pairing_next = not self._is_paired and self._split.contrast <= context.plan.least_contrast
+            is_pairing_next = not self._is_paired and self._split.contrast <= context.plan.splitting_contrast
             sweeps = BEFORE_PAIRING if is_pairing_next else BEFORE_REFINING
         self._effort, hope = (count * vector_steps(self._graph) * context.plan.patience for count in sweeps)
         self._passes = Passes(context.plan, context.grid.unit * max(0, math.ceil(self._value)), record.cutoff)
@@ -196,7 +200,9 @@ class Node:
 
     def _search(self, context: Context, guide: Guide, hope: float = 0) -> None:
         context = replace(context, memory=context.memory - guide_bytes(guide) - 2 * stored_bytes(self._graph))
-        scouts = self._passes.scout(context, guide, self._effort)
+        # The many nodes that come of splitting each scout a little. One that will not split has to find the best order.
+        splits = self._split.contrast > context.plan.splitting_contrast
+        scouts = self._passes.scout(context, guide, self._effort * SCOUTING[splits])
         for bound in chain(scouts, self._passes.deepen(context, guide, self._effort, hope)):
             self._raise_bound(context, bound)
             if self.bound > context.record.cutoff:

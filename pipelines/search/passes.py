@@ -18,7 +18,6 @@ GROWTH = 4  # of the effort from one pass to the next
 FIRST_STRIDES = 12  # to the cutoff
 HEAD_EFFORT, TAIL_EFFORT = 300, 1000  # what extending one label costs, in the vector steps of a sweep
 LEADERS_SHARE = 12
-SCOUTS_SHARE = 0.02
 BYTES_A_WIDTH, BYTES_A_LINK = 1_500, 8
 
 
@@ -64,7 +63,7 @@ class Passes:
 
     def scout(self, context: Context, guide: Guide, effort: float) -> Iterator[int]:
         """Yields the bounds of narrow passes with no target, which may find a better order."""
-        width = max(context.plan.least_width, int(SCOUTS_SHARE * effort / TAIL_EFFORT / len(guide.prices)))
+        width = max(context.plan.least_width, int(effort / TAIL_EFFORT / len(guide.prices)))
         for way in self._directions:
             yield _run(context, guide, way.forward, context.record.cutoff, width, context.memory).bound
 

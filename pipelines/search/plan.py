@@ -8,9 +8,9 @@ class Plan:
     first_schedule: bool = True  # off, the search starts from the jobs' own order and never anneals
     forward: bool = True
     backward: bool = True
-    pairs: bool = True
     least_unit: int = 1
     least_width: int = 64
     patience: float = 1.0  # scales the effort that passes get before a graph is refined
-    most_tracked: int = 8
-    least_contrast: float = 15.0  # of a split that is worth making
+    # How sharply the cheap paths must fall into two kinds for a split, or for tracking a job, to be worth its time.
+    splitting_contrast: float = 15.0
+    tracking_contrast: float = 2.0

@@ -13,7 +13,7 @@ from lagflow.pipelines.search.record import Record
 from lagflow.pipelines.search.tree import Tree
 
 MOST_JOBS = 400  # beyond this, no grid that fits is fine enough to be worth its time
-PROCESS_BYTES = 250_000_000  # Python and numba themselves
+PROCESS_BYTES = 350_000_000  # Python and numba themselves, and what the allocator holds back
 POLL_SECONDS, GRACE_SECONDS = 0.05, 0.4
 
 

@@ -15,12 +15,13 @@ from lagflow.pipelines.search import Plan, search
 
 from support import instance_of, optimum, times_of, total_of
 
-HASTY = {"first_schedule": False, "least_width": 1, "patience": 0}  # refines the graph as soon as it may
+# Refines the graph as soon as it may, where passes alone would finish a small instance.
+HASTY = {"first_schedule": False, "least_width": 1, "patience": 0, "tracking_contrast": 0}
 PLANS = {
     "default": Plan(),
     "forward": Plan(backward=False, **HASTY),
     "backward": Plan(forward=False, **HASTY),
-    "splitting": Plan(least_contrast=0.3, **HASTY),
+    "splitting": Plan(splitting_contrast=0.3, **HASTY),
     "coarse": Plan(least_unit=3, first_schedule=False),
 }
 
