@@ -1,6 +1,7 @@
 """`lagflow batch`."""
 
 import sys
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -83,7 +84,7 @@ def batch(
         memory_limit=options.parse_size(memory_limit),
         threads=threads,
         seed=seed,
-        solver_path=solver_path.absolute() if solver_path and solver_path.exists() else solver_path,
+        solver_path=solver_path and _program_path(solver_path),
         solver_options=options.parse_pairs(solver_options),
     )
     table, piped = TableOptions(columns, sheet, decimal), []
@@ -96,18 +97,21 @@ def batch(
     for fault in plan.faults:
         console.error(fault)
     console.tell(f"{len(plan.runs)} runs: {len(plan.runs) - len(plan.pending)} done before, {len(plan.pending)} to do.")
-    code = 0
+    code, counts = 0, {"planned": len(plan.runs), "already_done": len(plan.runs) - len(plan.pending)}
+    document: dict[str, object] = {**counts, "left": len(plan.pending), "bad_instances": plan.faults}
     if slurm and plan.pending:
-        script = write_slurm_script(
-            plan, _task_command(context), tasks=tasks, workers=workers, options=options.parse_pairs(sbatch_options)
-        )
+        lines = options.parse_pairs(sbatch_options)
+        script = write_slurm_script(plan, _task_command(context), tasks=tasks, workers=workers, options=lines)
         console.tell(f"Wrote {printable(str(script))}.")
-        if not dry_run:
-            job = submit(script)
-            document = {"job": job, "script": printable(str(script))}
-            console.emit(dump_json(document) if json else f"Submitted batch job {job}\n".encode())
+        document |= {"script": printable(str(script)), "job": None if dry_run else submit(script)}
+        if not (dry_run or json):
+            console.emit(f"Submitted batch job {document['job']}\n".encode())
     elif not dry_run:
-        code = run_and_show(plan, workers, keep, json)
+        tally = run_and_show(plan, workers, keep)
+        document |= {**asdict(tally), "left": tally.left}
+        code = 1 if tally.failed else 2 if tally.refused else 0
+    if json:
+        console.emit(dump_json(document))
     raise Exit(code or (2 if plan.faults else 0))
 
 
@@ -122,6 +126,11 @@ def _parse_shard(text: str) -> tuple[int, int]:
     return int(index), int(count)
 
 
+def _program_path(path: Path) -> Path:
+    """A bare name is looked up on PATH, on whichever node it runs."""
+    return path.absolute() if path.exists() else path
+
+
 def _task_command(context: Context) -> list[str]:
     """This very command again, with paths that hold from any folder."""
     words = [sys.executable, "-P", "-m", "lagflow.cli", "batch"]
@@ -131,7 +140,7 @@ def _task_command(context: Context) -> list[str]:
         if option.name in ("paths", *_NOT_FOR_TASKS) or value is None or value is False:
             continue
         for each in value if isinstance(value, list | tuple) else [value]:
-            if option.name in ("output", "keep") or (option.name == "solver_path" and Path(each).exists()):
-                each = Path(each).absolute()
+            if option.name in ("output", "keep", "solver_path"):
+                each = _program_path(Path(each)) if option.name == "solver_path" else Path(each).absolute()
             words.append(option.opts[-1] if each is True else f"{option.opts[-1]}={each}")
     return words

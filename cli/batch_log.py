@@ -1,21 +1,18 @@
 """Runs a batch on this machine, and tells how it goes."""
 
 import sys
-from dataclasses import asdict
 from pathlib import Path
 
 from lagflow.cli import console
 from lagflow.cli.progress import batch_bar
 from lagflow.cli.signals import stop_on_signals
-from lagflow.instances.documents import dump_json
 from lagflow.instances.errors import InputError, printable
 from lagflow.pipelines import Monitor, Result, StopReason
-from lagflow.pipelines.batch import Plan, Run, run_batch
+from lagflow.pipelines.batch import Plan, Run, Tally, run_batch
 from lagflow.pipelines.report.summary import verdict
 
 
-def run_and_show(plan: Plan, workers: int | None, keep: Path | None, json: bool) -> int:
-    """Returns the exit code."""
+def run_and_show(plan: Plan, workers: int | None, keep: Path | None) -> Tally:
     has_bar = sys.stderr.isatty()
     numbers = iter(range(1, len(plan.pending) + 1))
 
@@ -38,6 +35,4 @@ def run_and_show(plan: Plan, workers: int | None, keep: Path | None, json: bool)
         said = ", ".join(f"{count} {what}" for what, count in counts.items() if count) or "Nothing to do"
         again = " The same command takes up the rest." if tally.left or tally.failed else ""
         console.tell(f"{said}. Results are in {printable(str(plan.folder))}.{again}")
-        if json:
-            console.emit(dump_json({**asdict(tally), "left": tally.left, "bad_instances": plan.faults}))
-    return 1 if tally.failed else 2 if tally.refused else 0
+    return tally

@@ -11,8 +11,6 @@ from typing import BinaryIO
 
 from lagflow.instances.errors import LagflowWarning
 
-_FILE_WIDTH = 120
-
 
 class ClosedPipe(BaseException):
     """Whoever read the output has gone. It is no `OSError`, which typer would turn into exit code 1."""
@@ -68,8 +66,10 @@ def emit(data: bytes) -> None:
 
 def show(lines_for_width: Callable[[int], Iterable[tuple[str, str]]]) -> None:
     """Lines with their styles: in colour and at its width on a terminal, and plain anywhere else."""
+    from lagflow.pipelines.report.terminal import FILE_WIDTH, as_plain_text
+
     if not sys.stdout.isatty():
-        emit("".join(f"{text}\n" for text, _ in lines_for_width(_FILE_WIDTH)).encode(errors="backslashreplace"))
+        emit(as_plain_text(lines_for_width(FILE_WIDTH)).encode(errors="backslashreplace"))
         return
     from rich.console import Console
 

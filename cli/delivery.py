@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lagflow.cli import console
 from lagflow.cli.files import DASH, check_output
+from lagflow.cli.signals import raise_on_signals
 from lagflow.instances.errors import InputError, printable, warn
 from lagflow.instances.files import write_file
 from lagflow.pipelines.outcome import StopReason
@@ -64,6 +65,8 @@ class Delivery:
                 write_file(path, render(output))
             except InputError as error:
                 failures.append(str(error))
+        # The work is safe now, and printing can block for ever.
+        raise_on_signals()
         if self._printed is Output.TABLE:
             console.show(lines)
         elif self._printed:

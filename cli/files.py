@@ -1,5 +1,6 @@
 """Opening the input of a command, and checking its outputs before the work starts."""
 
+import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -23,6 +24,7 @@ def open_input(path: Path | None, example: str) -> Iterator[Source]:
 
 
 def check_output(path: Path, inputs: Sequence[Path | None]) -> None:
-    if path.is_file() and any(each and each.exists() and each.samefile(path) for each in inputs):
+    states = [os.fstat(sys.stdin.fileno()), *(each.stat() for each in inputs if each and each.exists())]
+    if path.is_file() and any(os.path.samestat(state, path.stat()) for state in states):
         raise InputError(f"-o {printable(str(path))} would replace the input. Choose another name.")
     check_writable(path)

@@ -53,6 +53,8 @@ def gen(
         )
         if output in (None, DASH):
             console.emit(dump_instance(instance))
+        elif output and output.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+            raise InputError(f"gen writes JSON. For a table, add: | lagflow evaluate -o {printable(str(output))}")
         elif output:
             write_instance(instance, output / f"{instance.name}.json" if output.is_dir() else output)
         return

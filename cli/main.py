@@ -4,7 +4,6 @@ import os
 import signal
 import sys
 import warnings
-from contextlib import suppress
 from typing import Annotated, NoReturn
 
 import typer
@@ -65,8 +64,6 @@ def main() -> NoReturn:
         code = _explain(error)
     if code:
         # A plain exit would wait for work that a signal left behind, and complain again of a closed pipe.
-        with suppress(OSError):
-            sys.stdout.flush()
         os._exit(code)
     sys.exit()
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from lagflow.cli import console, options
-from lagflow.cli.files import open_input
+from lagflow.cli.files import check_output, open_input
 from lagflow.instances.errors import InputError, printable
 
 
@@ -55,6 +55,8 @@ def report(
     delivery = Delivery(outputs, [*paths, model, log], json=json, format=format)
     if many:
         study = read_study(paths)
+        for output in outputs or ():
+            check_output(output, [Path(entry.file) for entry in study.entries] if output.suffix == ".json" else [])
         delivery.study(study, chosen_plot)
         contradictions = cross_check(study).contradictions
         for contradiction in contradictions:

@@ -1,5 +1,6 @@
 """Reads the solution file of a solver that the user ran."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,12 +11,10 @@ from lagflow.modelgen.files import ModelFile
 from lagflow.pipelines.inputs import model_in
 from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.result import Method, Result, Status
-from lagflow.pipelines.solvers.adapter import Adapter, Log, Solution
+from lagflow.pipelines.solvers.adapter import LARGEST_OUTPUT, Adapter, Log, Solution
 from lagflow.pipelines.solvers.answers import outcome_of
 from lagflow.pipelines.solvers.locating import ADAPTERS
 from lagflow.pipelines.verdict import judge
-
-_LARGEST_FILE = 2**29
 
 
 def read_solution(path: StrPath, model: StrPath, log: StrPath | None = None) -> Result:
@@ -35,12 +34,16 @@ def _adapter_for(text: str) -> Adapter | None:
 def solution_from_source(source: Source, model_path: StrPath, log_path: StrPath | None) -> Result:
     with open_source(model_path) as model_source:
         model = model_in(model_source)
-    text = source.text(_LARGEST_FILE).replace("\r\n", "\n")
+    text = source.text(LARGEST_OUTPUT).replace("\r\n", "\n")
     if not (adapter := _adapter_for(text)):
         raise InputError(f"{source.name} is not a solution file of HiGHS, CBC or CPLEX. Pass the one that it wrote.")
     try:
         solution = adapter.read_solution(text)
         log = Log() if log_path is None else _read_log(adapter, log_path, solution)
+        # "model" is the name under which lagflow itself runs every model, and so the one in a log from --keep.
+        if log.model_line and not _names_one_of(log.model_line, model_source.stem, model.header.tag, "model"):
+            warn(f"the log is of a model file with another name than {model_source.name}, so its bound does not count.")
+            log.bound = None
         stop_reason = log.stop_reason or solution.stop_reason or StopReason.INTERRUPTED
         outcome = outcome_of(solution, log, model, stop_reason)
     except InputError:
@@ -58,10 +61,14 @@ def solution_from_source(source: Source, model_path: StrPath, log_path: StrPath 
     return result
 
 
+def _names_one_of(line: str, *stems: str) -> bool:
+    return bool(re.search(rf"[ /\\'](?:{'|'.join(map(re.escape, stems))})(?:\.(?:lp|mps)|$)", line, re.IGNORECASE))
+
+
 def _read_log(adapter: Adapter, path: StrPath, solution: Solution) -> Log:
     log = Log()
     with open_source(path) as source:
-        for line in source.text(_LARGEST_FILE).splitlines():
+        for line in source.text(LARGEST_OUTPUT).splitlines():
             # A log file may be added to by run after run. The solution is of the last.
             if log.stop_reason and adapter.banner.search(line):
                 log = Log()

@@ -48,6 +48,14 @@ class Method:
         return (self.name, *limits, self.solver_path, *sorted(self.solver_options.items()))
 
 
+@dataclass(frozen=True)
+class BatchSize:
+    """Of the whole batch, over all shards. A report needs it to know of runs that left no file."""
+
+    instances: int
+    runs: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """`lower_bound` is a bound on the scheduling problem; the solver's own figure is `model_objective`."""
@@ -63,6 +71,7 @@ class Result:
     cpu_seconds: float | None = None
     message: str | None = None
     machine: Mapping[str, object] | None = None
+    batch: BatchSize | None = None
 
     @property
     def status(self) -> Status:

@@ -1,4 +1,4 @@
-"""A result as a JSON document. Reading one evaluates its sequence again, so an edited file cannot claim more."""
+"""A result as a JSON document. Reading one evaluates its sequence again, and checks the rest against that."""
 
 import re
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ from lagflow.instances.files import LARGEST_FILE, Source, StrPath, open_source
 from lagflow.instances.numbers import plain
 from lagflow.instances.schedule import Schedule, evaluate
 from lagflow.pipelines.outcome import StopReason
-from lagflow.pipelines.result import Method, Result
+from lagflow.pipelines.result import BatchSize, Method, Result
 
 RESULT_FORMAT = "lagflow-result/1"
 SCHEDULE_TIMES = ("start1", "end1", "start2", "end2", "tardiness")
@@ -44,6 +44,7 @@ def result_document(result: Result) -> dict[str, object]:
         "seconds": result.seconds,
         "cpu_seconds": result.cpu_seconds,
         "machine": result.machine,
+        "batch": result.batch,
     }
 
 
@@ -62,10 +63,13 @@ def holds_result(source: Source) -> bool:
 
 
 def result_from_source(source: Source) -> Result:
+    no_result = InputError(f"{source.name} is not a lagflow result. Make one with `lagflow solve -o result.json`.")
+    if b"{" not in source.head[:100] and source.head.strip():
+        raise no_result
     # A result holds each id three times.
     document = parse_json(source.text(3 * LARGEST_FILE), source.name)
     if not isinstance(document, dict) or "format" not in document:
-        raise InputError(f"{source.name} is not a lagflow result. Make one with `lagflow solve -o result.json`.")
+        raise no_result
     check_format(document["format"], RESULT_FORMAT, source.name)
     try:
         return _result(document)
@@ -84,6 +88,7 @@ def _result(document: Mapping[str, object]) -> Result:
     sequence, bound = _value(document, "sequence", list), _value(document, "lower_bound", *_NUMBER)
     if not all(isinstance(name, str) for name in sequence or ()):
         raise ValueError('"sequence" is not a list of ids')
+    batch = _value(document, "batch", dict) or None
     result = Result(
         instance=instance,
         method=_method(_value(document, "method", dict) or {}),
@@ -96,6 +101,7 @@ def _result(document: Mapping[str, object]) -> Result:
         cpu_seconds=_real(document, "cpu_seconds"),
         message=_value(document, "message", str),
         machine=_value(document, "machine", dict),
+        batch=batch and BatchSize(_value(batch, "instances", int) or 0, _value(batch, "runs", int) or 0),
     )
     derived = {"total_tardiness": result.total_tardiness, "status": result.status, "schedule": _rows(result.schedule)}
     for key, value in derived.items():
@@ -103,7 +109,7 @@ def _result(document: Mapping[str, object]) -> Result:
             raise ValueError(f'"{key}" does not agree with its sequence and bound')
     if bound and result.schedule and bound > result.schedule.total_tardiness:
         raise ValueError("its bound is above its total")
-    if bound and result.method.as_published and result.method.formulation not in ("F1", "F2", None):
+    if bound and result.method.as_published:
         raise ValueError("it has a bound, but the published cuts give none")
     return result
 

@@ -1,6 +1,5 @@
 """What a run is asked to do."""
 
-import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -48,16 +47,20 @@ class Settings:
             raise InputError(f"--time-limit is {self.time_limit:g}. Give seconds, above 0 and at most 10^9.")
         if not 0 <= self.gap < 1:
             raise InputError(f"--gap is {self.gap:g}. Give a fraction from 0 to below 1, such as 0.01 for 1%.")
-        if not 0 < self.memory_limit < math.inf:
-            raise InputError("--memory-limit must be above 0. Give a size such as 2GB or 500MB.")
+        if not 0 < self.memory_limit <= 100_000 * GB:
+            raise InputError("--memory-limit is out of range. Give a size such as 2GB or 500MB; a bare number is GB.")
         if self.threads is not None and not 1 <= self.threads <= 1024:
             raise InputError(f"--threads is {self.threads}. Choose from 1 to 1024.")
         if not 0 <= self.seed <= _LARGEST_SEED:
             raise InputError(f"--seed is {self.seed}. Choose from 0 to {_LARGEST_SEED:,}.")
 
+    @property
+    def chosen_solver(self) -> Solver:
+        return Solver(self.solver or (Solver.HIGHS if self.formulation else Solver.BUILTIN))
+
     def completed(self) -> Self:
         """With every default filled in, so that two equal runs have equal settings."""
-        solver = self.solver or (Solver.HIGHS if self.formulation else Solver.BUILTIN)
+        solver = self.chosen_solver
         if solver is Solver.BUILTIN and self.formulation:
             raise InputError("the built-in search uses no formulation. Drop -f, or pass --solver highs, cbc or cplex.")
         if solver is Solver.BUILTIN and (self.solver_path or self.solver_options):

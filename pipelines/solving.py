@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from threading import Event, Thread
 
-from lagflow.instances.errors import InputError, printable
+from lagflow.instances.errors import InputError, printable, warn
 from lagflow.instances.files import (
     Source,
     StrPath,
@@ -28,6 +28,7 @@ from lagflow.modelgen.header import Header
 from lagflow.pipelines.outcome import Monitor, Outcome, StopReason
 from lagflow.pipelines.result import Method, Result
 from lagflow.pipelines.settings import Settings, Solver
+from lagflow.pipelines.solvers.adapter import LOG_FILE
 from lagflow.pipelines.verdict import judge
 
 
@@ -40,6 +41,8 @@ def solve(
     if asked.as_published:
         warn_of_published_cuts(settings.as_published)
     if settings.formulation is None:
+        if keep is not None:
+            warn("--keep has no effect: the built-in search writes no files.")
         return _search(instance, settings, monitor)
     from lagflow.modelgen.building import checked_nonzeros
 
@@ -129,7 +132,7 @@ def _run_program(
     from lagflow.pipelines.solvers.running import check_options, run_solver
 
     check_options(settings)
-    solver, path = Solver(settings.solver or ""), folder / f"model.{model.format}"
+    solver, path = settings.chosen_solver, folder / f"model.{model.format}"
     try:
         program, _ = locate(solver, settings.solver_path)
     except SolverMissingError as error:
@@ -165,6 +168,8 @@ def _working_folder(keep: StrPath | None) -> Iterator[Path]:
     """The solver never works in `keep` itself: a file left there by an earlier run could pass for its answer."""
     if keep is not None:
         make_folder(Path(keep))
+        if not Path(keep, LOG_FILE).exists() and (own := [*Path(keep).glob("model.*"), *Path(keep).glob("*.sol")]):
+            raise InputError(f"--keep could replace {printable(str(own[0]))}. Choose a new folder.")
     with scratch_folder() as folder:
         try:
             yield folder

@@ -8,8 +8,8 @@ from lagflow.instances.errors import InputError, listed, quoted, warn
 from lagflow.instances.files import Source
 from lagflow.instances.problem import Instance, Job
 from lagflow.instances.tables.cells import SAMPLE_ROWS, Row
-from lagflow.instances.tables.delimited import SPACES, WIDE_SPACES, check_size, choose_separator, split_rows
-from lagflow.instances.tables.jobs import JobReader, Width
+from lagflow.instances.tables.delimited import check_size, choose_separator, is_spaced, split_rows
+from lagflow.instances.tables.jobs import JobReader
 from lagflow.instances.tables.layout import find_layout, job_count
 from lagflow.instances.tables.notation import COMMA, POINT
 
@@ -19,10 +19,8 @@ _MARKS = {None: None, "point": POINT, "comma": COMMA}
 def instance_from_text(text: str, source: Source, columns: str | None, decimal: str | None) -> Instance:
     check_size(text, source.name)
     separator = choose_separator(text, columns, source.name)
-    width = Width.SAME if separator in (SPACES, WIDE_SPACES) else Width.AT_MOST
     rows = split_rows(text, separator, source.name)
-    # Semicolons come from places where 1.234 is a thousand and more.
-    return Instance(_jobs(rows, source.name, columns, decimal, width, assumes_point=separator != ";"), source.stem)
+    return Instance(_jobs(rows, source.name, columns, decimal, separator), source.stem)
 
 
 def instance_from_workbook(
@@ -52,29 +50,24 @@ def instance_from_workbook(
         )
     if sheet is None and len(workbook.visible_sheets) > 1:
         warn(f"{source.name}: reading the sheet {quoted(names[0])}. --sheet chooses another.")
-    jobs = _jobs(workbook.rows(names[0]), workbook.place(names[0]), columns, decimal, Width.ANY, assumes_point=True)
+    jobs = _jobs(workbook.rows(names[0]), workbook.place(names[0]), columns, decimal, separator=None)
     return Instance(jobs, source.stem)
 
 
 def _jobs(
-    rows: Iterator[Row],
-    source: str,
-    columns: str | None,
-    decimal: str | None,
-    width: Width,
-    *,
-    assumes_point: bool,
+    rows: Iterator[Row], source: str, columns: str | None, decimal: str | None, separator: str | None
 ) -> list[Job]:
     if decimal not in _MARKS:
         raise InputError(f"--decimal is {quoted(decimal)}. Choose point or comma.")
     sample = list(islice(rows, SAMPLE_ROWS))
     layout = find_layout(sample, columns, source)
-    jobs = JobReader(layout, source, width, _MARKS[decimal], assumes_point).read(chain(sample[layout.body :], rows))
-    may_count = layout.body and (width is Width.SAME or not layout.header)
-    count = job_count(sample[0], len(layout.columns)) if may_count else None
-    if count is not None and count != len(jobs):
-        raise InputError(
-            f"{source}, row {sample[0].number}: it counts {count} jobs, but {len(jobs)} follow. "
-            "Mend the count, or check that the file is whole."
-        )
+    above = sample[: layout.body]
+    jobs = JobReader(layout, source, separator, _MARKS[decimal]).read(above, chain(sample[layout.body :], rows))
+    # Above the header of a spreadsheet, a lone number is more likely a title, such as the year.
+    for row in above if is_spaced(separator) or not layout.header else ():
+        if (count := job_count(row, len(layout.columns))) not in (None, len(jobs)):
+            raise InputError(
+                f"{source}, row {row.number}: it counts {count} jobs, but {len(jobs)} follow. "
+                "Mend the count, or check that the file is whole."
+            )
     return jobs

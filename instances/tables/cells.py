@@ -28,12 +28,14 @@ class Unusable:
 
 @dataclass(frozen=True)
 class StoredNumber:
-    """A fraction that a workbook holds as a number. Unlike the text 1.234, it has only one reading."""
+    """A number in a workbook: unlike the text 1.234, it has one reading. `text` and `unit` are from its format."""
 
     value: Decimal
+    text: str
+    unit: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.value:f}"
+        return self.text
 
 
 # Text is stripped, and a blank cell is "".
@@ -49,8 +51,16 @@ class Row:
         return self.cells[column] if column < len(self.cells) else ""
 
     @property
+    def first_column(self) -> int:
+        return next(column for column, cell in enumerate(self.cells) if cell)
+
+    @property
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell]
+
+
+def is_formula_fault(cell: Cell) -> bool:
+    return isinstance(cell, Unusable) and "formula" in cell.cause
 
 
 def check_row_number(number: int, source: str) -> None:

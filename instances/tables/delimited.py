@@ -12,11 +12,11 @@ from lagflow.instances.problem import TOO_MANY_JOBS
 from lagflow.instances.tables.cells import MOST_FILLED_ROWS, SAMPLE_ROWS, Row, check_row_number, filled_rows
 from lagflow.instances.tables.layout import find_layout
 
-SPACES, WIDE_SPACES = " ", "  "
-_SEPARATORS = ("\t", ";", ",", "|", WIDE_SPACES, SPACES)
+_NARROW, _WIDE = " ", "  "
+_SEPARATORS = ("\t", ";", ",", "|", _WIDE, _NARROW)
 _FIELDS = {
-    SPACES: re.compile(r'"([^"]*)"(?!\S)|(\S+)'),
-    WIDE_SPACES: re.compile(r'"([^"]*)"(?!\S)|(\S+(?: \S+)*)'),
+    _NARROW: re.compile(r'"([^"]*)"(?!\S)|(\S+)'),
+    _WIDE: re.compile(r'"([^"]*)"(?!\S)|(\S+(?: \S+)*)'),
 }
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _LINE = re.compile(r"[^\r\n]*(?:\r\r?\n|[\r\n]|\Z)")
@@ -24,6 +24,10 @@ _FILLED_RECORD = re.compile(r'(?:[^"\r\n]++|"[^"]*+"?)++')
 _DIGIT = re.compile("[0-9]")
 _LONGEST_LINE = 2**20
 _END = "\uffff"
+
+
+def is_spaced(separator: str | None) -> bool:
+    return separator in _FIELDS
 
 
 def choose_separator(text: str, columns: str | None, source: str) -> str:
@@ -45,7 +49,7 @@ def check_size(text: str, source: str) -> None:
 
 def split_rows(text: str, separator: str, source: str) -> Iterator[Row]:
     lines = _lines(text, source)
-    records = _spaced(lines, separator) if separator in _FIELDS else _quoted(lines, separator, source)
+    records = _spaced(lines, separator) if is_spaced(separator) else _quoted(lines, separator, source)
     return filled_rows(records, source)
 
 
@@ -60,7 +64,7 @@ def _fit(text: str, separator: str, columns: str | None, source: str) -> tuple[i
     except InputError:
         return -1, sum(len(row.cells) > 1 for row in rows)
     body = rows[layout.body :]
-    if separator in _FIELDS and body:
+    if is_spaced(separator) and body:
         body = [row for row in body if len(row.cells) == len((layout.header or body[0]).cells)]
     return sum(layout.numbers_in(row) == len(layout.time_columns) for row in body), 0
 

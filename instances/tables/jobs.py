@@ -1,143 +1,86 @@
-"""Turns the rows below a header into jobs, and names each row and column that does not become part of one."""
+"""Turns the rows below a header into jobs, or into a list of faults."""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
 
-from lagflow.instances.errors import MOST_FAULTS_LISTED, InputError, fault_list, quoted, warn
+from lagflow.instances.errors import MOST_FAULTS_LISTED, InputError, fault_list, listed, quoted, warn
 from lagflow.instances.numbers import EXACT, Number, checked_time
 from lagflow.instances.problem import MOST_JOBS, TOO_MANY_JOBS, Job, checked_id
-from lagflow.instances.tables.cells import MOST_FILLED_ROWS, Row, Unusable
+from lagflow.instances.tables.cells import Row, StoredNumber, Unusable, is_formula_fault
+from lagflow.instances.tables.delimited import is_spaced
+from lagflow.instances.tables.doubts import doubts, none_can_be_late
 from lagflow.instances.tables.layout import Layout
-from lagflow.instances.tables.notation import POINT, evident_mark, is_ambiguous, number_in, readings
+from lagflow.instances.tables.notation import CALENDAR_DATE, POINT, evident_mark, is_ambiguous, number_in
+from lagflow.instances.tables.sifting import without_remarks, without_repeated_headers, without_totals
 from lagflow.instances.tables.units import conversion_factors, unit_named
 
-_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sums?|summe|gesamt|somme|totale?|σ)\W*", re.IGNORECASE)
-_SUMMARY = re.compile(rf"(?:{_TOTAL.pattern}|average|mean)(?:\W.*)?|.*\s(?:sub)?total\W*", re.IGNORECASE)
-
-
-class Width(Enum):
-    """How the number of cells in a row must compare with the header's, lest the cells have shifted."""
-
-    ANY = auto()
-    AT_MOST = auto()
-    SAME = auto()
+_COMPACT_DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+# How lagflow's own CSV, like any spreadsheet, marks text that looks like a formula.
+_TEXT_MARK = re.compile(r"^'(?= *[=+\-@])")
 
 
 @dataclass
 class JobReader:
-    """`mark` is the decimal mark if the user named it; `assumes_point` reads a lone 1.234 as a decimal."""
+    """A workbook has no `separator`. `mark` is the decimal mark, if the user named it."""
 
     layout: Layout
     source: str
-    width: Width
+    separator: str | None
     mark: str | None
-    assumes_point: bool
     faults: list[tuple[int, str]] = field(default_factory=list)
 
-    def read(self, body: Iterator[Row]) -> list[Job]:
-        rows = self._kept_rows(body)
-        notes = {name: self.layout.note(column) for name, column in self.layout.time_columns.items()}
-        if rows and self._holds_only_units(rows[0]):
-            units = rows.pop(0)
-            notes = {name: str(units[column]).strip("-") for name, column in self.layout.time_columns.items()}
-        rows = self._without_totals(self._without_remarks(rows))
+    def read(self, above: Sequence[Row], body: Iterator[Row]) -> list[Job]:
+        rows = without_repeated_headers(body, self.layout, self.source)
+        units = rows.pop(0) if rows and self._holds_only_units(rows[0]) else None
+        units = units or next(filter(self._holds_only_units, above[-2:-1]), None)
+        rows = without_remarks(rows, self.layout, self.source, has_comments=is_spaced(self.separator))
+        rows, false_totals = without_totals(rows, self.layout, self.source)
+        for row in false_totals:
+            cause = "it looks like a totals row, but is not the sum of the rows above it"
+            self._fault(row, self.layout.columns["id"], f"{cause}. Delete the row, or rename the job")
         if len(rows) > MOST_JOBS:
             raise InputError(f"{self.source}: {TOO_MANY_JOBS}.")
         if not rows and not self.faults:
             raise InputError(f"{self.source} has no jobs below its header. Add a row for each.")
+        notes = {name: self._unit_note(column, units, rows) for name, column in self.layout.time_columns.items()}
         factors = conversion_factors(notes, self.source)
+        self._check_widths(rows)
         ids = self._ids(rows)
         times = {name: self._times(rows, name, factors[name]) for name in self.layout.time_columns}
-        if self.faults:
-            self.faults.sort(key=lambda fault: fault[0])
-            raise fault_list(self.source, [fault for _, fault in self.faults[: MOST_FAULTS_LISTED + 1]])
-        self._name_ignored_columns(rows)
+        self._raise_faults()
         zeros = [0] * len(rows)
-        return list(map(Job, ids, times["a"], times.get("b", zeros), times.get("lag", zeros), times["due"]))
+        jobs = list(map(Job, ids, times["a"], times.get("b", zeros), times.get("lag", zeros), times["due"]))
+        if all(_COMPACT_DATE.fullmatch(str(job.due)) for job in jobs) and none_can_be_late(jobs):
+            self._fault(rows[0], self.layout.columns["due"], f"{quoted(jobs[0].due)} {CALENDAR_DATE}")
+            self._raise_faults()
+        for doubt in doubts(self.layout, above, rows, jobs):
+            warn(f"{self.source}: {doubt}.")
+        return jobs
 
     def _fault(self, row: Row, column: int | None, cause: str) -> None:
         place = f"row {row.number}" + ("" if column is None else f", {self.layout.title(column)}")
         self.faults.append((row.number, f"{place}: {cause}."))
 
+    def _raise_faults(self) -> None:
+        if self.faults:
+            self.faults.sort(key=lambda fault: fault[0])
+            raise fault_list(self.source, [fault for _, fault in self.faults[: MOST_FAULTS_LISTED + 1]])
+
     def _holds_only_units(self, row: Row) -> bool:
         has_digits = any(character.isdigit() for cell in row.filled for character in str(cell))
         words = [word for column in self.layout.time_columns.values() if (word := str(row[column]).strip("-"))]
-        return not has_digits and bool(words) and all(map(unit_named, words))
+        return not has_digits and bool(words) and all(unit_named(word) and len(word.split()) < 3 for word in words)
 
-    def _kept_rows(self, body: Iterator[Row]) -> list[Row]:
-        rows: list[Row] = []
-        for row in body:
-            if not self.layout.header or row.cells != self.layout.header.cells:
-                rows.append(row)
-            if len(rows) > MOST_FILLED_ROWS:
-                raise InputError(f"{self.source}: {TOO_MANY_JOBS}.")
-        return rows
-
-    def _without_remarks(self, rows: Sequence[Row]) -> list[Row]:
-        """Drops comments and notes. A lone id among the jobs is no note: it is a job with blank times."""
-        id_column = self.layout.columns.get("id")
-        last = max((row.number for row in rows if self.layout.numbers_in(row)), default=0)
-        below = [row.number for row in rows if row.number > last]
-        footer = below[0] if below and below[0] > last + 1 else float("inf")
-        kept: list[Row] = []
-        remarks: list[Row] = []
-        for row in rows:
-            has_times = any(row[column] for column in self.layout.time_columns.values())
-            is_comment = re.match(r"#(\s|$)", str(row.filled[0])) and self.width is Width.SAME
-            is_note = not self.layout.numbers_in(row) and (
-                row.number >= footer
-                or str(row.filled[0]).startswith("# ")
-                or not (has_times or (id_column is not None and row[id_column]))
-            )
-            is_note = is_note and not any(isinstance(cell, Unusable) for cell in row.cells)
-            (remarks if is_comment or is_note else kept).append(row)
-        if remarks:
-            named = ", ".join(f"{row.number} ({quoted(row.filled[0])})" for row in remarks[:20])
-            warn(f"{self.source}: ignored {len(remarks)} row(s) with no times: row {named}.")
-        return kept
-
-    def _without_totals(self, rows: Sequence[Row]) -> list[Row]:
-        id_column = self.layout.columns.get("id")
-        kept: list[Row] = []
-        section = 0
-        for row in rows:
-            has_id = id_column is not None and bool(row[id_column])
-            labels = [row[id_column]] if has_id and id_column is not None else row.filled
-            label = next((str(cell) for cell in labels if _SUMMARY.fullmatch(str(cell)[:200])), None)
-            if kept and (label or row is rows[-1]):
-                adds_up = self._adds_up(row, kept) or bool(label and self._adds_up(row, kept[section:]))
-                if adds_up and (
-                    label or (id_column is not None and not has_id and any(job[id_column] for job in kept))
-                ):
-                    warn(f"{self.source}: row {row.number} is a totals row, not a job; it is left out.")
-                    section = len(kept)
-                    continue
-                if adds_up and len(kept) > 1 and self.layout.numbers_in(row):
-                    warn(
-                        f"{self.source}: row {row.number} is read as a job, though it looks like the total of the rest."
-                    )
-            if label and has_id and _TOTAL.fullmatch(label):
-                cause = f"{quoted(label)} looks like a totals row, but is not the sum of the rows above it"
-                self._fault(row, id_column, f"{cause}. Delete the row, or rename the job")
-                continue
-            if label:
-                warn(f"{self.source}: row {row.number} is read as a job, though {quoted(label)} suggests a total.")
-            kept.append(row)
-        return kept
-
-    def _adds_up(self, total: Row, rows: Sequence[Row]) -> bool:
-        """Whether each processing time that the row gives is the sum of its column, under either mark."""
-        for name, column in self.layout.time_columns.items():
-            if name in ("a", "b") and (claimed := readings(total[column])):
-                parts = [readings(row[column]) for row in rows]
-                if all(sum(part.get(mark, 0) for part in parts) != value for mark, value in claimed.items()):
-                    return False
-        return True
+    def _unit_note(self, column: int, units: Row | None, rows: Sequence[Row]) -> str:
+        """From a row of units, the header, or the cells' number format."""
+        shown = {cell.unit for row in rows if isinstance(cell := row[column], StoredNumber)} - {None}
+        if len(shown) > 1:
+            cause = f"{self.layout.title(column)} shows its numbers in {listed(sorted(map(str, shown)))}"
+            raise InputError(f"{self.source}: {cause}. Give the whole column one unit.")
+        return (units and str(units[column]).strip("-")) or self.layout.note(column) or next(iter(shown), "") or ""
 
     def _ids(self, rows: Sequence[Row]) -> list[str]:
-        self._check_widths(rows)
         column = self.layout.columns.get("id")
         if column is None or not any(row[column] for row in rows):
             return [f"J{number}" for number in range(1, len(rows) + 1)]
@@ -145,47 +88,49 @@ class JobReader:
         for row in rows:
             cell = row[column]
             try:
-                if isinstance(cell, Unusable) and "formula" in cell.cause:
+                if isinstance(cell, Unusable) and is_formula_fault(cell):
                     raise ValueError(cell.cause)
-                if (first := first_rows.setdefault(checked_id(str(cell)), row.number)) != row.number:
+                name = checked_id(_TEXT_MARK.sub("", str(cell)))
+                if (first := first_rows.setdefault(name, row.number)) != row.number:
                     raise ValueError(f"is repeated from row {first}. Give each job its own")
             except ValueError as cause:
                 self._fault(row, column, f"the id {quoted(cell)} {cause}")
         return list(first_rows)
 
     def _check_widths(self, rows: Sequence[Row]) -> None:
-        for row in rows if self.width is not Width.ANY else ():
+        """In text, a cell too many or too few shifts the others."""
+        for row in rows if self.separator else ():
             model = self.layout.header or rows[0]
             size = len(model.cells)
-            if any(row.cells[size:]) or (self.width is Width.SAME and len(row.cells) < size):
+            if any(row.cells[size:]) or (is_spaced(self.separator) and len(row.cells) < size):
                 cause = f"it has {len(row.cells)} cells, but row {model.number} has {size}"
                 self._fault(row, None, f"{cause}. Fill in each cell, and quote those that hold the separator")
 
     def _times(self, rows: Sequence[Row], name: str, factor: int) -> list[Number]:
         column = self.layout.columns[name]
-        mark = self.mark or self._evident_mark(rows, column)
+        mark = self.mark or self._likely_mark(rows, column)
         times = []
         for row in rows:
             cell = row[column]
             try:
-                value = number_in(cell, mark or (POINT if self.assumes_point and POINT in str(cell) else None))
-                times.append(
-                    checked_time(EXACT.multiply(value, factor) if factor > 1 else value, may_be_negative=name == "due")
-                )
+                value = number_in(cell, mark)
+                value = EXACT.multiply(value, factor) if factor > 1 else value
+                times.append(checked_time(value, may_be_negative=name == "due"))
             except ValueError as cause:
                 self._fault(row, column, f"{quoted(cell) if cell else 'the cell'} {cause}")
         return times
 
-    def _evident_mark(self, rows: Sequence[Row], column: int) -> str | None:
+    def _likely_mark(self, rows: Sequence[Row], column: int) -> str | None:
         cells = [row[column] for row in rows]
-        if not any(map(is_ambiguous, cells)):
+        if not (unclear := list(filter(is_ambiguous, cells))):
             return None
         others = (row[other] for row in rows for other in self.layout.time_columns.values())
-        return evident_mark(cells) or evident_mark(others)
-
-    def _name_ignored_columns(self, rows: Sequence[Row]) -> None:
-        header = [self.layout.header] if self.layout.header else []
-        filled = {column for row in (*header, *rows) for column, cell in enumerate(row.cells) if cell}
-        if ignored := sorted(filled - set(self.layout.columns.values())):
-            titles = ", ".join(map(self.layout.title, ignored[:200]))
-            warn(f"{self.source}: ignored {titles}. lagflow honours only id, a, b, lag and due.")
+        if mark := evident_mark(cells) or evident_mark(others):
+            return mark
+        # Semicolons come from places where 1.234 is a thousand and more, and commas from where it is not.
+        if self.separator == ";" or not all(POINT in str(cell) for cell in unclear):
+            return None
+        if self.separator != ",":
+            place = f"{self.source}, {self.layout.title(column)}"
+            warn(f"{place}: {quoted(unclear[0])} is read as a decimal. If it has thousands, pass --decimal comma.")
+        return POINT

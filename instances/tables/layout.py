@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from lagflow.instances.errors import InputError, listed, quoted
 from lagflow.instances.problem import TIME_FIELDS
-from lagflow.instances.tables.cells import Cell, Row, column_letters
-from lagflow.instances.tables.notation import readings
+from lagflow.instances.tables.cells import Cell, Row, Unusable, column_letters
+from lagflow.instances.tables.notation import looks_like_a_time, readings
+from lagflow.instances.tables.units import unit_named
 
 _STAGE_WORDS = (
     "p{0} m{0} t{0} pt{0} machine{0} stage{0} station{0} step{0} operation{0} op{0} {1} machine{1} {2}machine"
@@ -23,8 +24,9 @@ _WORDS = {
     "due": "due d duedate duedates dueby duetime dd deadline",
 }
 _FIELD_OF = {word: field for field, words in _WORDS.items() for word in words.split()}
-_FILLERS = {"time", "times", "processing", "proc", "duration", "on", "of", "date", "i", "j"}
+_FILLERS = {"time", "times", "processing", "proc", "duration", "on", "of", "in", "i", "j"}
 _LEAST = {"min", "minimal", "minimum"}
+COMMENT = re.compile(r"#(\s|$)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _COLUMNS_HELP = "as in --columns id,a,b,lag,due (in order, - to skip one) or --columns a=Saw,b=Paint,due=Ship"
 
@@ -46,9 +48,14 @@ class Layout:
         return f"column {column_letters(column)}" + (f" ({quoted(words)})" if words else "")
 
     def note(self, column: int) -> str:
-        """What the column's header has in brackets."""
-        notes = _BRACKETS.findall(str(self.header[column])) if self.header else []
-        return " ".join(notes).strip()
+        """The unit in the column's header, in brackets or as its last word; failing that, all that is in brackets."""
+        title = str(self.header[column]) if self.header else ""
+        notes = [note.strip() for note in _BRACKETS.findall(title)]
+        words = re.split(r"[\s_,/]+", _BRACKETS.sub(" ", title).strip())[1:]
+        # At the end of a header, "d" is the paper's due date, and "min" after a lag is minimal.
+        no_units = {"d", "min"} if column == self.columns.get("lag") else {"d"}
+        ending = [word for word in words[-1:] if word.lower() not in no_units]
+        return next(filter(unit_named, [*reversed(notes), *ending]), " ".join(notes))
 
     def numbers_in(self, row: Row) -> int:
         return sum(bool(readings(row[column])) for column in self.time_columns.values())
@@ -70,18 +77,24 @@ def find_layout(rows: Sequence[Row], columns: str | None, source: str) -> Layout
     return _by_header(rows, chosen, ("a", "due", *chosen), source)
 
 
+def field_named(cell: Cell) -> str | None:
+    return _FIELD_OF.get(_word(cell))
+
+
 def _word(cell: Cell) -> str:
     """A header reduced to its key word: "Min. time lag (h)" gives "lag"."""
     text = unicodedata.normalize("NFKC", str(cell)[:200]).casefold()
     if re.search(r"\bmax", text):
         return ""
     tokens = re.findall(r"[^\W\d_]+|\d+", _BRACKETS.sub(" ", text))
+    if len(tokens) > 1 and tokens[-1] != "d" and unit_named(tokens[-1]):
+        tokens.pop()
     kept = "".join(token for token in tokens if token not in _FILLERS | _LEAST)
     return f"p{kept}" if kept in ("1", "2") and _FILLERS.intersection(tokens) else kept
 
 
 def _checked_fields(names: Sequence[str]) -> list[str]:
-    fields = [_FIELD_OF.get(_word(name), "") for name in names]
+    fields = [field_named(name) or "" for name in names]
     for name, field in zip(names, fields, strict=True):
         if not field or fields.count(field) > 1:
             cause = f"names {field} twice" if field else f"has the unknown field {quoted(name)}"
@@ -94,15 +107,32 @@ def _by_position(rows: Sequence[Row], entries: Sequence[str], source: str) -> La
     fields = _checked_fields(list(named.values()))
     if missing := [field for field in ("a", "due") if field not in fields]:
         raise InputError(f"--columns leaves out {' and '.join(missing)}. Name them too, {_COLUMNS_HELP}.")
-    margin = min(next(column for column, cell in enumerate(row.cells) if cell) for row in rows)
-    places = {field: margin + column for field, column in zip(fields, named, strict=True)}
+    # The table may start to the right of column A, and the user may or may not have counted the empty columns.
+    margin = min((row.first_column for row in rows if len(row.filled) > 1), default=0)
+    choices = [{field: start + column for field, column in zip(fields, named, strict=True)} for start in (margin, 0)]
+    places = max(choices, key=lambda choice: max(_agreement(row, choice) for row in rows))
     bare = Layout(places, None, 0)
-    for index, row in enumerate(rows):
-        if bare.numbers_in(row) and not (index == 0 and job_count(row, len(places)) is not None):
-            above = rows[index - 1] if index else None
-            is_header = above and all(above[column] for column in bare.time_columns.values())
-            return Layout(places, above if is_header and above and not bare.numbers_in(above) else None, index)
-    raise InputError(f"{source} has no numbers in the columns that --columns names. Check their order.")
+
+    def is_data(row: Row) -> bool:
+        cells = [row[column] for column in bare.time_columns.values()]
+        is_comment = COMMENT.match(str(row.filled[0]))
+        looks_like_times = any(
+            isinstance(cell, Unusable) or readings(cell) or looks_like_a_time(cell) for cell in cells
+        )
+        return looks_like_times and not is_comment and job_count(row, len(places)) is None
+
+    first = next((index for index, row in enumerate(rows) if is_data(row)), None)
+    if first is None:
+        raise InputError(f"{source} has no numbers in the columns that --columns names. Check their order.")
+    # All that follows the header is the body, so that no job with bad times can pass for a title.
+    titles = [[row[column] for column in bare.time_columns.values()] for row in rows[:first]]
+    full = [index for index, cells in enumerate(titles) if all(cells) and not any(map(readings, cells))]
+    header = max(full, key=lambda index: _agreement(rows[index], places), default=None)
+    return Layout(places, None, first) if header is None else Layout(places, rows[header], header + 1)
+
+
+def _agreement(row: Row, places: Mapping[str, int]) -> int:
+    return sum(field_named(row[column]) == field for field, column in places.items())
 
 
 def job_count(row: Row, fields: int) -> int | None:
@@ -146,7 +176,7 @@ def _columns_by_field(row: Row, chosen: Mapping[str, str]) -> dict[str, list[int
     for column, cell in enumerate(row.cells[:1000]):
         title = str(cell)[:200]
         field = field_of_title.get(folded(title)) or field_of_title.get(folded(_BRACKETS.sub(" ", title)))
-        if not field and (usual := _FIELD_OF.get(_word(cell))) not in chosen:
+        if not field and (usual := field_named(cell)) not in chosen:
             field = usual
         if field:
             found.setdefault(field, []).append(column)

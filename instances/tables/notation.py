@@ -44,6 +44,11 @@ def readings(cell: Cell) -> Mapping[str, Decimal]:
     }
 
 
+def looks_like_a_time(cell: Cell) -> bool:
+    """Such as 1:30 or a date: no number, but no header either."""
+    return bool(_CLOCK.match(str(cell)) or _DATE.match(str(cell)))
+
+
 def is_ambiguous(cell: Cell) -> bool:
     return len(set(readings(cell).values())) > 1
 

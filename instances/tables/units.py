@@ -21,12 +21,16 @@ _MILLISECONDS = {"milliseconds": 1, "seconds": 1000, "minutes": 60_000, "hours":
 
 def unit_named(text: str) -> str | None:
     """The first unit among the words, so that "hours from now" is hours."""
-    words = (word.strip(".,()[]") for word in text.casefold().split())
-    return next((_UNITS[word] for word in words if word in _UNITS), None)
+    words = [word.strip(".,()[]") for word in text.casefold().split()]
+    # A single letter is a unit only at the start: "Line D" is not days.
+    return next(
+        (_UNITS[word] for word in words if word in _UNITS and (len(word) > 1 or word == words[0] or words[0] == "in")),
+        None,
+    )
 
 
 def conversion_factors(notes: Mapping[str, str], source: str) -> dict[str, int]:
-    """What to multiply each field by, given what its header has in brackets."""
+    """What to multiply each field by, given what its column says of its unit."""
     units = {field: unit_named(note) or note.casefold() for field, note in notes.items()}
     stated = set(units.values()) - {""}
     described = ", ".join(f"{field} in {quoted(note) if note else 'no unit'}" for field, note in notes.items())
@@ -36,9 +40,12 @@ def conversion_factors(notes: Mapping[str, str], source: str) -> dict[str, int]:
         if not set(units.values()) <= _MILLISECONDS.keys():
             raise InputError(
                 f"{source} has different units: {described}. lagflow converts only seconds, minutes and hours, "
-                "as a day may be 24 hours or one shift. Give every time column one of those, or all the same unit."
+                "as a day may be 24 hours or one shift. Give every time column one of those, or all the same unit, "
+                "and put nothing else in brackets."
             )
         smallest = min(stated, key=_MILLISECONDS.__getitem__)
         warn(f"{source} has different units ({described}); every time is converted to {smallest}.")
         return {field: _MILLISECONDS[unit] // _MILLISECONDS[smallest] for field, unit in units.items()}
+    elif stated & _SPELLINGS.keys() and "" in units.values():
+        warn(f"{source}: only some columns state a unit ({described}); all are taken as {stated.pop()}.")
     return dict.fromkeys(notes, 1)

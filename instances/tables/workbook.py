@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, time, timedelta
 from decimal import Decimal
+from functools import cache
 from io import BytesIO
 from itertools import repeat
 from math import isfinite
@@ -20,6 +21,7 @@ from lagflow.instances.files import LARGEST_FILE
 from lagflow.instances.problem import MOST_JOBS, TOO_MANY_JOBS
 from lagflow.instances.tables.cells import MOST_FILLED_ROWS, Cell, Row, StoredNumber, Unusable, filled_rows
 from lagflow.instances.tables.notation import CALENDAR_DATE, CLOCK_TIME
+from lagflow.instances.tables.units import unit_named
 
 # openpyxl needs about 150 bytes for each element that it holds.
 _MOST_ELEMENTS = 3_000_000
@@ -70,12 +72,7 @@ class Workbook:
             return Unusable(text, CALENDAR_DATE if isinstance(value, date) else CLOCK_TIME)
         if type(value) not in (int, float) or not isfinite(value):
             return unescape(str(value)).strip()
-        if value == int(value):
-            # The format 000 is how a spreadsheet shows the id 007.
-            shape = cell.number_format
-            return str(int(value)).zfill(0 if shape.strip("0") else len(shape))
-        # A spreadsheet works to 15 digits; beyond them is noise such as 0.30000000000000004.
-        return StoredNumber(Decimal(f"{value:.15g}"))
+        return _number(value, cell.number_format)
 
     def _checked_parts(self, data: bytes) -> dict[str, bytes]:
         """Applies the limits before openpyxl, which would take too long to find a workbook too large."""
@@ -105,6 +102,22 @@ class Workbook:
             raise InputError(
                 f"{self._source} is not an xlsx workbook, or is damaged ({quoted(error)}). Save it again as xlsx."
             ) from None
+
+
+def _number(value: float, shape: str) -> Cell:
+    # A spreadsheet works to 15 digits; beyond them is noise such as 0.30000000000000004.
+    number = Decimal(int(value) if value == int(value) else f"{value:.15g}")
+    prefix, zeros, unit = _parts_of_format(shape)
+    text = f"{number:f}".zfill(zeros)
+    return text if text.isdigit() and not (prefix or unit) else StoredNumber(number, prefix + text, unit)
+
+
+@cache
+def _parts_of_format(shape: str) -> tuple[str, int, str | None]:
+    """The format "WO-"0000 makes an id of a number, and 0.0 "h" gives it a unit."""
+    padded = re.fullmatch(r'(?:"([^"]*)")?(0+)', shape)
+    unit = unit_named(" ".join(re.findall(r'"([^"]*)"', shape)))
+    return (padded[1] or "", len(padded[2]), None) if padded else ("", 0, unit)
 
 
 def _sheet_parts(parts: dict[str, bytes]) -> list[bytes]:

@@ -16,7 +16,7 @@ from lagflow.modelgen import warn_of_published_cuts
 from lagflow.modelgen.formulations import Formulation
 from lagflow.pipelines.folders import files_under
 from lagflow.pipelines.inputs import instance_in
-from lagflow.pipelines.result import Method
+from lagflow.pipelines.result import BatchSize, Method
 from lagflow.pipelines.result_files import holds_result, read_result
 from lagflow.pipelines.settings import Settings, Solver
 from lagflow.pipelines.solving import method_of
@@ -54,6 +54,7 @@ class Plan:
 
     runs: Sequence[Run]
     folder: Path
+    size: BatchSize
     faults: Sequence[str] = ()
 
     def shard(self, index: int, count: int) -> "Plan":
@@ -87,12 +88,14 @@ def plan_batch(
     if copies := len(found) - len(runs) // len(methods):
         warn(f"{copies} instance file(s) have the name and the jobs of another. Each is run once.")
     order = sorted(runs, key=lambda name: (len(runs[name][1].instance.jobs), runs[name][0], name))
-    return Plan([runs[name][1] for name in order], Path(folder), faults)
+    return Plan(
+        [runs[name][1] for name in order], Path(folder), BatchSize(len(runs) // len(methods), len(runs)), faults
+    )
 
 
 def _methods(asked: Settings, solvers: Sequence[str], formulations: Sequence[str]) -> list[Settings]:
     models = [Formulation(name) for name in formulations or filter(None, [asked.formulation])]
-    default = asked.solver or (Solver.HIGHS if models else Solver.BUILTIN)
+    default = replace(asked, formulation=next(iter(models), None)).chosen_solver
     chosen = sorted({Solver(name) for name in solvers or [default]})
     programs = [solver for solver in chosen if solver is not Solver.BUILTIN]
     if asked.solver_path and len(programs) > 1:

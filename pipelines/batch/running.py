@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Event
@@ -58,7 +58,7 @@ def run_batch(
                 tally.refused += 1
             # Another batch on the same folder may have finished this run meanwhile.
             elif answer.ran_its_course or not run.is_done(plan.folder):
-                _save(plan.folder / run.file_name, answer)
+                _save(plan.folder / run.file_name, replace(answer, batch=plan.size))
                 tally.finished += answer.ran_its_course
                 tally.failed += answer.stop_reason is StopReason.SOLVER_ERROR
             on_run(run, answer)

@@ -10,6 +10,9 @@ from pathlib import Path
 
 from lagflow.instances.errors import InputError, LagflowError, printable, quoted, warn
 from lagflow.instances.files import make_folder, write_file
+from lagflow.modelgen.building import checked_nonzeros
+from lagflow.modelgen.formulations import Formulation
+from lagflow.modelgen.header import Header
 from lagflow.pipelines.batch.plan import Plan, Run
 from lagflow.pipelines.batch.running import check_workers
 from lagflow.pipelines.settings import GB
@@ -52,6 +55,10 @@ def write_slurm_script(
         "requeue": "",
     }
     chosen = {key.lstrip("-"): value for key, value in (options or {}).items()}
+    if "array" in chosen:
+        if not re.fullmatch("%[0-9]+", chosen["array"]):
+            raise InputError("the array must match the shards. Size it with --tasks, and throttle it with array=%N.")
+        chosen["array"] = directives["array"] + chosen["array"]
     for ours, rival in ("mem", "mem-per-cpu"), ("requeue", "no-requeue"):
         if rival in chosen:
             del directives[ours]
@@ -107,9 +114,12 @@ def _directive(key: str, value: str) -> str:
 
 
 def _nonzeros(run: Run) -> int:
-    """A rough count, which is all that a reservation needs."""
-    n = len(run.instance.jobs)
-    return min(10**7, {None: 0, "F1": 6 * n**2, "F4": 8 * n**2}.get(run.method.formulation, n**3 + 8 * n**2))
+    if run.settings.formulation is None:
+        return 0
+    try:
+        return checked_nonzeros(Header(run.instance, Formulation(run.settings.formulation), run.settings.as_published))
+    except InputError:
+        return 0  # The task refuses this run at once, and says why.
 
 
 def _memory(run: Run) -> int:

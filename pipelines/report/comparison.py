@@ -49,7 +49,7 @@ def summarise(study: Study) -> Iterator[MethodSummary]:
         yield MethodSummary(
             method,
             runs=len(runs),
-            missing=len(study.instances) - len(runs),
+            missing=study.expected[method] - len(runs),
             proved=sum(run.status is Status.OPTIMAL for run in runs.values()),
             solved=sum(map(is_solved, runs.values())),
             no_schedule=sum(run.status is Status.NONE for run in runs.values()),
@@ -111,7 +111,7 @@ def _summary(study: Study) -> Table:
         ]
         for each in summarise(study)
     ]
-    common, total = len(study.common_instances), len(study.instances)
+    common, total = len(study.common_instances), max(study.expected.values())
     if common:
         basis = f"Times and gaps are over the {common} of {total} instances that every method ran."
     else:
@@ -219,7 +219,11 @@ def _missing(study: Study) -> Table | None:
         for name, method in islice(missing_runs(study), _MOST_MISSING_LISTED)
     ]
     notes = [f"{count - len(rows)} more are missing; --json lists them all."] if count > len(rows) else []
-    if repeats := sum(entry.result.ran_its_course for entry in study.entries) - sum(map(len, study.runs.values())):
+    whole = sum(map(len, study.runs.values()))
+    planned = max(entry.result.batch.runs if entry.result.batch else 0 for entry in study.entries)
+    if planned > whole:
+        notes.append(f"A batch planned {planned} runs, and only {whole} are here. Its largest instances run last.")
+    if repeats := sum(entry.result.ran_its_course for entry in study.entries) - whole:
         notes.append(f"{repeats} file(s) repeat a run. The means take the first; the cross-check takes all.")
     notes += [f"Skipped: {message}" for message in study.skipped]
     columns = [_INSTANCE, _METHOD, Column("State", numeric=False)]

@@ -73,6 +73,14 @@ class Study:
         return runs
 
     @cached_property
+    def expected(self) -> dict[str, int]:
+        """For each method, how many instances it should have: all that appear, or all that its batch planned."""
+        counts = dict.fromkeys(self.methods, len(self.instances))
+        for entry in self.entries:
+            counts[entry.method] = max(counts[entry.method], entry.result.batch.instances if entry.result.batch else 0)
+        return counts
+
+    @cached_property
     def common_instances(self) -> list[str]:
         """Those that every method has run, leaving aside a method that has run none."""
         return [name for name in self.instances if all(name in runs for runs in self.runs.values() if runs)]

@@ -96,6 +96,8 @@ def _remarks(result: Result) -> Iterator[str]:
     spent = [f"{result.seconds:.2f} s"] if result.seconds is not None else []
     spent += [_count(result.nodes, "node")] if result.nodes is not None else []
     yield f"{name}{model} {_ENDINGS[result.stop_reason]}{' after ' + ' and '.join(spent) if spent else ''}."
+    if result.message and result.stop_reason is not StopReason.SOLVER_ERROR:
+        yield result.message
     if method.as_published and result.status is not Status.OPTIMAL:
         value = (
             "" if result.model_objective is None else f"The model's own objective is {result.model_objective:.10g}. "

@@ -12,7 +12,13 @@ from typing import ClassVar
 from lagflow.pipelines.outcome import StopReason
 
 NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)"
-SOLUTION_FILE = "solution.sol"
+# Options that let a solver drop better solutions, or that change the problem, in any of the solvers' spellings.
+_UNSOUND_OPTION = re.compile(
+    r"cutoff|increment|objdifference|objective_bound|infinite|matrix_value|dual\w*tol|optimality|direction",
+    re.IGNORECASE,
+)
+SOLUTION_FILE, LOG_FILE = "solution.sol", "solver.log"
+LARGEST_OUTPUT = 2**29
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,8 @@ class Log:
     """What a solver has said so far. `stop_reason` stays empty until it has said that it is done."""
 
     version: str | None = None
+    # A line that names the model's file.
+    model_line: str | None = None
     stop_reason: StopReason | None = None
     best: float | None = None
     bound: float | None = None
@@ -56,6 +64,9 @@ class Log:
     # What the solver refused, or why it gave up, in words for the user.
     bad_option: str | None = None
     complaint: str | None = None
+
+    def note_option(self, name: str) -> None:
+        self.unsound = self.unsound or bool(_UNSOUND_OPTION.search(name))
 
     def note_best(self, text: str) -> None:
         if (value := finite(text)) is not None:

@@ -61,5 +61,15 @@ def outcome_of(solution: Solution, log: Log, model: ModelFile, stop_reason: Stop
         nodes=solution.nodes if log.nodes is None else log.nodes,
         seconds=log.seconds,
         version=log.version,
-        message=None if model.intact else "the model was changed after it was built, so its bound does not count.",
+        message=_why_no_bound(log, model),
+    )
+
+
+def _why_no_bound(log: Log, model: ModelFile) -> str | None:
+    if not model.intact:
+        return "The model was changed after it was built, so its bound does not count."
+    return (
+        "An option such as a cutoff can make the solver miss the optimum, so its bound does not count."
+        if log.unsound
+        else None
     )

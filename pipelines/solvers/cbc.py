@@ -72,8 +72,10 @@ class Cbc(Adapter):
             log.nodes = int(nodes[1])
         elif seconds := re.match(rf"Time \(Wallclock seconds\): +({NUMBER})", line):
             log.seconds = finite(seconds[1])
-        elif line.startswith("increment was changed"):
-            log.unsound = True
+        elif option := re.match(r"(?:Option for )?(\w+) (?:was )?changed from", line):
+            log.note_option(option[1])
+        elif line.startswith("command line - "):
+            log.model_line = line
         elif _REFUSAL.match(line) and "for threads" not in line:
             log.bad_option = log.bad_option or line
 

@@ -91,8 +91,10 @@ class Cplex(Adapter):
             log.stop_reason = StopReason.MEMORY_LIMIT
         elif re.match(r"CPLEX Error +1016\b", line):
             log.complaint = _FREE_EDITION
-        elif re.match(r"CPXPARAM_MIP_Tolerances_(Rel)?ObjDifference", line):
-            log.unsound = True
+        elif option := re.match(r"CPXPARAM_(\w+)", line):
+            log.note_option(option[1])
+        elif re.match(r"Problem '.*' read", line):
+            log.model_line = line
         elif re.match(r"(Command|Parameter|Option) .* does not exist|CPLEX Error +101[345]\b", line):
             log.bad_option = log.bad_option or line
 

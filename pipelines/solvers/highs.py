@@ -80,6 +80,10 @@ class Highs(Adapter):
                     log.seconds = finite(first)
                 case "Nodes" if first.isdecimal():
                     log.nodes = int(first)
+        elif option := re.match(r"Set option (\w+) to", line):
+            log.note_option(option[1])
+        elif re.match(r"  Model  +\S", line):
+            log.model_line = line
         elif _REFUSAL.match(line):
             log.bad_option = log.bad_option or line
 

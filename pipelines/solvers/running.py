@@ -10,12 +10,9 @@ from lagflow.instances.files import naming_write_failure
 from lagflow.modelgen.files import ModelFile
 from lagflow.pipelines.outcome import Monitor, Outcome, StopReason
 from lagflow.pipelines.settings import Settings
-from lagflow.pipelines.solvers.adapter import Adapter, Log, Program, Request, Solution
+from lagflow.pipelines.solvers.adapter import LARGEST_OUTPUT, LOG_FILE, Adapter, Log, Program, Request, Solution
 from lagflow.pipelines.solvers.answers import order_in, outcome_of, progress_in
 from lagflow.pipelines.solvers.process import Exit, StartError, run_process
-
-_LARGEST_LOG = 2**28
-_LARGEST_SOLUTION = 2**29
 
 
 def check_options(settings: Settings) -> None:
@@ -43,15 +40,17 @@ def run_solver(
         settings.solver_options,
     )
     log = Log()
+    for name in settings.solver_options:
+        log.note_option(name)
 
     def refused() -> bool:
         return bool(log.bad_option and settings.solver_options)
 
-    with naming_write_failure(folder), (folder / "solver.log").open("wb") as transcript:
+    with naming_write_failure(folder), (folder / LOG_FILE).open("wb") as transcript:
         command = [*program.command, *adapter.prepare(folder, request)]
 
         def follow(line: str) -> None:
-            if transcript.tell() < _LARGEST_LOG:
+            if transcript.tell() < LARGEST_OUTPUT:
                 transcript.write(line.encode() + b"\n")
             before = log.best, log.bound
             adapter.read_line(log, line)
@@ -73,6 +72,9 @@ def run_solver(
             return Outcome(StopReason.SOLVER_ERROR, message=f"{printable(program.path)} {error}")
     if refused():
         raise InputError(f"{adapter.name} refused an option: {printable(log.bad_option or '')}. Mend --solver-option.")
+    if log.stop_reason is StopReason.MODEL_INFEASIBLE and end.seconds >= settings.time_limit:
+        # That is what CBC says when its time runs out in preprocessing.
+        log.stop_reason = StopReason.TIME_LIMIT
     outcome = _conclude(adapter, folder, model, log, end, monitor.stop.is_set())
     if outcome.stop_reason is StopReason.GAP_LIMIT and not settings.gap and not settings.solver_options:
         outcome = replace(outcome, stop_reason=StopReason.FINISHED)
@@ -95,7 +97,7 @@ def _conclude(adapter: Adapter, folder: Path, model: ModelFile, log: Log, end: E
         cause = f"wrote a solution that cannot be used ({fault}), and "
     elif end.overran or end.code not in (0, 1) or stop_reason in (None, StopReason.SOLVER_ERROR):
         cause = "gave no verdict: it "
-    elif stop_reason is StopReason.MODEL_INFEASIBLE and model.bounds_the_problem:
+    elif stop_reason is StopReason.MODEL_INFEASIBLE and model.bounds_the_problem and not log.unsound:
         cause = "calls the model infeasible, though every order is a solution. It "
     elif stop_reason in (StopReason.FINISHED, StopReason.GAP_LIMIT) and not solution.values:
         cause = "says it is done, but wrote no solution. It "
@@ -111,7 +113,7 @@ def _best_solution(adapter: Adapter, folder: Path, model: ModelFile) -> tuple[So
     for name in adapter.solution_files:
         text = ""
         with suppress(OSError), (folder / name).open(errors="replace") as file:
-            text = file.read(_LARGEST_SOLUTION)
+            text = file.read(LARGEST_OUTPUT)
         if not text.strip():
             continue
         try:

@@ -83,6 +83,8 @@ def test_report_on_a_solution_file_and_on_a_folder():
         ("solve jobs.csv --time-limit nan", "--time-limit"),
         ("solve jobs.csv --gap 5", "--gap"),
         ("solve jobs.csv --memory-limit lots", "--memory-limit"),
+        ("solve jobs.csv --memory-limit 20000000000", "a bare number is GB"),
+        ("gen -o table.csv", "writes JSON"),
         ("solve jobs.csv --threads 0", "--threads"),
         ("solve jobs.csv -o jobs.csv", "replace the input"),
         ("solve jobs.csv -o no/plan.csv", "cannot write no/plan.csv"),
@@ -94,7 +96,7 @@ def test_report_on_a_solution_file_and_on_a_folder():
         ("gen --suite paper", "-o"),
         ("gen --suite hard -n 7 -o suite", "no size 7"),
         ("report .", "no result"),
-        ("report jobs.csv", "jobs.csv"),
+        ("report jobs.csv", "not a lagflow result"),
         (f"report {STORED}/cbc.sol", "--model"),
         ("batch jobs.csv -o results --shard 3", "I/N"),
         ("batch jobs.csv -o results --tasks 3", "--slurm"),
@@ -115,6 +117,24 @@ def test_a_failed_solver_is_exit_1_and_no_schedule_is_exit_3(here):
     assert "may miss the optimum" in empty.stderr
     assert json.loads(Path("r.json").read_text())["stop_reason"] == "model_infeasible"
     assert not Path("plan.csv").exists()
+
+
+def test_no_input_or_model_is_replaced():
+    with Path("jobs.csv").open() as jobs:
+        assert "replace the input" in lagflow("evaluate", "-o", "jobs.csv", input=None, stdin=jobs, code=2).stderr
+    lagflow("solve", "jobs.csv", "-o", "result.json")
+    assert "replace the input" in lagflow("report", ".", "-o", "result.json", code=2).stderr
+    Path("model.lp").write_text("mine")
+    lagflow("solve", "jobs.csv", "-f", "F1", "--keep", ".", code=2)
+    assert Path("model.lp").read_text() == "mine"
+
+
+def test_a_signal_ends_a_command_whose_output_is_blocked():
+    Path("many.csv").write_text("a,b,due\n" + "1,1,99999\n" * 5000)
+    process = start_lagflow("solve", "many.csv")
+    process.stdout.read(10)
+    process.terminate()
+    assert process.wait(60) == 128 + signal.SIGTERM
 
 
 def test_a_closed_pipe_ends_quietly():

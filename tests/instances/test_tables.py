@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import warnings
 import zipfile
 from datetime import date
@@ -56,7 +57,8 @@ FORMS = {
     "any order": "due,lag,id,b,a\n1200,0,Tür,7.5,12\n-9,2,007,4,3\n",
     "short words": CLEAN.replace("id,a,b,lag,due", "JOB,P1,P2,Theta,D"),
     "long words": CLEAN.replace("id,a,b,lag,due", "Order,Machine 1 (h),Machine 2 [h],Min lag (h),Due date (h)"),
-    "a row of units": CLEAN.replace("due\n", "due\n,min,min,min,-\n"),
+    "a row of units": CLEAN.replace("due\n", "due\n,min,min,min,min\n"),
+    "unit words": CLEAN.replace("a,b,lag,due", "Machine 1 h,Machine 2 (Line D) (h),Lag in hours,Due in [h]"),
     "wait": CLEAN.replace("lag", "Wait"),
     "xlsx": workbook(Jobs=ROWS),
     "xlsx with text and a title": workbook(Jobs=[["Plan"], [], *([None, *map(str, row)] for row in ROWS)]),
@@ -74,6 +76,7 @@ def test_each_form_reads_as_the_clean_file(tmp_path, form):
     [
         ("5 9\n7 8\n", "a,due"),
         ("2\n5 9\n7 8\n", "p1,d"),
+        ("# 2 jobs\n2\n5 9\n7 8\n", "a,due"),
         ("2\n5\t9\n7\t8\n", "p1,d"),
         ("Saw,Ship\n5,9\n7,8\n", "a,due"),
         ("Ship;Saw\n9;5\n8;7\n", "a=saw,due=Ship"),
@@ -101,6 +104,7 @@ def test_decimal_settles_an_ambiguous_number(tmp_path, mark, due):
         ("a,b,due\n1,2,2026-03-01\n", "row 2, column C.*calendar date"),
         (workbook(Jobs=[["a", "b", "due"], [1, 2, date(2026, 3, 1)]]), "row 2, column C.*calendar date"),
         (workbook(Jobs=[["a", "b", "due"], [1, "=A2*2", 3]]), "row 2, column B.*no saved value"),
+        ("a,b,due\n1,2,20261222\n", "row 2, column C.*calendar date"),
         ("a,b,lag,due\n1,2,,4\n", "row 2, column C.*blank"),
         ("id,a,b,due\nX,1,2,3\nX,1,2,3\n", "row 3, column A.*repeated from row 2"),
         ("a,b,due\nx,2,3\n1,-2,3\n1,2,\n", r"(?s)row 2.*row 3.*row 4"),
@@ -127,6 +131,72 @@ def test_what_is_wrong_or_ambiguous_is_named(tmp_path, content, message):
 def test_a_totals_row_is_left_out_aloud(tmp_path, last):
     with pytest.warns(LagflowWarning, match="row 4 is a totals row"):
         assert read(tmp_path, CLEAN + last) == JOBS
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("Machine 1 min,Machine 2 min,Due (h)\n30,40,2\n", None),
+        ("min,min,h\na,b,due\n30,40,2\n", None),
+        ("Saw,Paint,Ship\nmin,min,h\n30,40,2\n", "a,b,due"),
+        ("Saw minutes,Paint minutes,Ship hours\n30,40,2\n", "a=Saw minutes,b=Paint minutes,due=Ship hours"),
+    ],
+)
+def test_units_count_wherever_they_stand(tmp_path, text, columns):
+    with pytest.warns(LagflowWarning, match="converted to minutes"):
+        assert read(tmp_path, text, columns=columns) == (Job("J1", 30, 40, 0, 120),)
+
+
+def test_number_formats_give_ids_and_units(tmp_path):
+    book = Workbook()
+    book.active.append(["id", "a", "b", "due"])
+    for column, (value, shape) in enumerate([(7, '"WO-"0000'), (30, '0 "min"'), (40, '0 "min"'), (2, '0.0 "h"')], 1):
+        book.active.cell(2, column, value).number_format = shape
+    book.save(tmp_path / "jobs.xlsx")
+    with pytest.warns(LagflowWarning, match="converted to minutes"):
+        assert read_instance(tmp_path / "jobs.xlsx").jobs == (Job("WO-0007", 30, 40, 0, 120),)
+
+
+@pytest.mark.parametrize("first", ["A,tbd,tbd,tbd", "A,,,", "A,1:30,0:45,8:00"])
+def test_columns_loses_no_leading_job(tmp_path, first):
+    with pytest.raises(InputError, match="row 2, column B"):
+        read(tmp_path, f"Job,Saw,Paint,Ship\n{first}\nB,50,1,3\n", columns="id,a,b,due")
+
+
+@pytest.mark.parametrize("columns", ["id,a,b,due", "-,id,a,b,due"])
+def test_columns_finds_a_table_that_starts_in_column_b(tmp_path, columns):
+    data = workbook(Jobs=[["Plan"], [None, "Job", "Machine 1", "Machine 2", "Due"], [None, 101, 3, 4, 9]])
+    assert read(tmp_path, data, columns=columns) == (Job("101", 3, 4, 0, 9),)
+
+
+TWO = "id,a,b,due\nA,30,40,100\nB,50,20,200\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (TWO + "Week 1,80,60,300\nC,1,2,3\nD,4,5,6\nWeek 2,5,7,9\n", r"like totals: row 4 .*row 7"),
+        (TWO.replace("A,", "All,80,60,300\nA,"), "like totals: row 2"),
+        ("a,b,due\n30,40,100\n50,20,200\n80,60,300\n40,30,150\n", "like totals: row 4"),
+        ("id,a,b,due\nA,0.33,0.33,1\nB,0.33,0.33,1\nC,0.33,0.33,1\nAll,1.00,1.00,3\n", "like totals: row 5"),
+        ("a,b,Wait (h),due\n1,2,3,4\n", "only some columns state a unit"),
+        ('a,b,due,note\n1,2,3,"\n4,5,6,"\n7,8,9,x\n', "stray quote"),
+        ("Job,Saw,Paint,Ship\nX,1,2,5\n\n" + TWO, "above the header.*row 2"),
+        ("a\tb\tdue\n1\t2\t900\n1\t2\t1.200\n", "--decimal comma"),
+        ("a,b,due\n1,2,46378\n", "calendar dates"),
+        (workbook(Jobs=[*ROWS, [], ["Printed", date(2026, 3, 1)]]), "row 5 .'Printed'"),
+    ],
+    ids=lambda value: value[-25:] if isinstance(value, str) else "bytes",
+)
+def test_a_doubtful_reading_is_never_silent(tmp_path, content, warning):
+    with pytest.warns(LagflowWarning) as caught:
+        read(tmp_path, content)
+    assert any(re.search(warning, str(each.message)) for each in caught)
+
+
+def test_an_order_date_is_not_the_id(tmp_path):
+    with pytest.warns(LagflowWarning, match="Order date"):
+        assert read(tmp_path, "Order no,Order date,a,b,due\nX1,2026-12-01,1,2,3\n")[0].id == "X1"
 
 
 def test_a_code_page_that_is_not_western_is_suspected(tmp_path):

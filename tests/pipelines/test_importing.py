@@ -85,6 +85,14 @@ def test_a_solution_cut_short_is_refused(tmp_path, solver):
         read_solution(solution, model)
 
 
+@pytest.mark.parametrize("solver", PROGRAMS[:2])
+def test_the_log_of_a_model_with_another_name_proves_nothing(tmp_path, solver):
+    solution, model, log = run_by_hand(tmp_path, solver, name="my edit")
+    assert read_solution(solution, model, log).status == "optimal"
+    with pytest.warns(LagflowWarning, match="another name"):
+        assert read_solution(solution, model.rename(tmp_path / "original.lp"), log).status == "feasible"
+
+
 def test_the_objective_in_the_file_is_not_believed(tmp_path):
     """The order J2, J1 of two jobs; CBC leaves out zeros, and stars what it finds infeasible."""
     instance = generate(2, "hard")

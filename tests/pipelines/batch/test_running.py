@@ -31,6 +31,7 @@ def saved():
 def assert_resumes(instances):
     before = saved()
     assert 0 < len(before) < 20
+    assert f"planned 20 runs, and only {len(before)} are here" in lagflow("report", "results").stdout
     assert f"{len(before)} done before" in lagflow(*BATCH).stderr
     assert saved().items() > before.items()
     results = [read_result(path) for path in Path("results").iterdir()]
@@ -75,7 +76,7 @@ def test_an_interrupted_run_is_saved_and_done_again(here):
     assert batch.returncode == 128 + signal.SIGTERM
     [result] = map(read_result, Path("results").iterdir())
     assert (result.status, result.stop_reason) == ("feasible", "interrupted")
-    assert "1 to do" in lagflow(*command, "--dry-run").stderr
+    assert json.loads(lagflow(*command, "--dry-run", "--json").stdout)["left"] == 1
 
 
 def test_faults_stop_no_other_run_and_failed_runs_are_done_again(here, instances):

@@ -139,10 +139,22 @@ def test_resources_come_from_the_plan(here):
     """450 runs in 30 tasks on 3 workers: at least 5 hours, and with 15 runs dealt unevenly under 7."""
     lagflow("gen", "--suite", "paper", "-o", "instances")
     options = ("--time-limit", 3600, "--threads", 2, "--workers", 3, "--tasks", 30, "--sbatch-option", "comment=a #b")
-    lagflow("batch", "instances", "-f", "F1,F2,F3,F4,F5", "-o", "results", "--slurm", "--dry-run", *options)
+    lagflow(
+        "batch",
+        "instances",
+        "-f",
+        "F1,F2,F3,F4,F5",
+        "-o",
+        "results",
+        "--slurm",
+        "--dry-run",
+        *options,
+        "--sbatch-option",
+        "array=%4",
+    )
     [path] = here.glob("results/slurm/*.sbatch")
     lines = dict(line[10:].partition("=")[::2] for line in path.read_text().splitlines() if line.startswith("#SBATCH"))
-    assert (lines["array"], lines["cpus-per-task"], lines["comment"]) == ("0-29", "6", '"a #b"')
+    assert (lines["array"], lines["cpus-per-task"], lines["comment"]) == ("0-29%4", "6", '"a #b"')
     assert "05:00:00" < lines["time"] < "07:00:00"
     assert 3 * 1024 < int(lines["mem"].removesuffix("M")) < 16 * 1024
 
@@ -156,3 +168,4 @@ def test_a_refusal_names_the_script(here, monkeypatch):
     assert "invalid partition" in message
     assert next(here.glob("results/slurm/*.sbatch")).name in message
     lagflow(*command, "--sbatch-option", "partition=a\nreboot", code=2)
+    lagflow(*command, "--sbatch-option", "array=0-9", code=2)

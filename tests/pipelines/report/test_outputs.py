@@ -9,7 +9,7 @@ import pytest
 from openpyxl import load_workbook
 from openpyxl.utils.escape import unescape
 
-from lagflow.instances import LagflowWarning, evaluate, generate, read_instance
+from lagflow.instances import Instance, Job, LagflowWarning, evaluate, generate, read_instance
 from lagflow.instances.errors import printable
 from lagflow.pipelines import score, solve
 from lagflow.pipelines.report import read_study, render_result, render_study, save_result
@@ -86,7 +86,7 @@ def test_ids_stay_text_in_markdown():
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_a_saved_plan_is_an_instance_in_the_new_order(tmp_path, suffix):
-    result = solve(generate(9, "hard"))
+    result = solve(Instance([*generate(9, "hard").jobs, Job("=1+1", 1, 2, 3, 4), Job("-5", 5, 6, 7, 8)]))
     save_result(result, tmp_path / f"plan.{suffix}")
     with pytest.warns(LagflowWarning):
         assert evaluate(read_instance(tmp_path / f"plan.{suffix}")) == result.schedule

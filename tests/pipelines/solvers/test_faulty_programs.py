@@ -71,6 +71,11 @@ def test_a_solver_that_overruns_keeps_its_schedule(tmp_path):
     assert (result.stop_reason, result.total_tardiness) == ("time_limit", 10)
 
 
+def test_infeasible_at_the_time_limit_is_the_time_limit(tmp_path):
+    body = answer("Integer infeasible - objective value 0", ORDER, "Pre-processing says infeasible or unbounded")
+    assert run(tmp_path, f"sleep 0.2; {body}", time_limit=0.1).stop_reason == "time_limit"
+
+
 def test_standard_input_is_closed(tmp_path):
     assert "got nothing" in run(tmp_path, "read line || echo got nothing").message
 

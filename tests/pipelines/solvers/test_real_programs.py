@@ -78,13 +78,18 @@ def test_a_refused_option_is_bad_input(solver, options):
     ("solver", "options"),
     [
         ("highs", {"mip_max_improving_sols": "1"}),
+        ("highs", {"objective_bound": "576"}),
+        pytest.param("cbc", {"cuto": "100"}, marks=needs_cbc),
+        pytest.param("cplex", {"mip.tolerances.uppercutoff": "100"}, marks=needs_cplex),
         pytest.param("cbc", {"increment": "5000"}, marks=needs_cbc),
         pytest.param("cplex", {"mip.tolerances.objdifference": "5000"}, marks=needs_cplex),
     ],
 )
 def test_options_that_cut_the_search_short_prove_nothing(solver, options):
-    result = solve(generate(14, "hard"), Settings(solver=solver, solver_options=options))
-    assert (result.status, result.stop_reason) == ("feasible", "finished")
+    """The optimum is 626. Under the cutoff of 576, HiGHS calls a schedule of 830 optimal."""
+    result = solve(generate(9, "hard", seed=3), Settings(solver=solver, solver_options=options))
+    assert result.stop_reason in ("finished", "model_infeasible")
+    assert (result.lower_bound or 0) < 626
 
 
 def test_the_bundled_highs_is_given_its_library_path_even_when_named(monkeypatch):
