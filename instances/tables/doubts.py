@@ -25,7 +25,7 @@ def doubts(layout: Layout, above: Sequence[Row], rows: Sequence[Row], jobs: Sequ
     if skipped := [row for row in above if len(row.filled) > 2 and layout.numbers_in(row) > 1]:
         yield f"ignored what is above the header, though it has numbers: {named_rows(skipped)}"
     if swallowing := [row for row in rows if any(map(_holds_rows, row.cells))]:
-        yield f"a cell seems to hold other rows, which are then no jobs: {named_rows(swallowing)}. Look for a stray quote"
+        yield f"a cell seems to have swallowed other rows: {named_rows(swallowing)}. Look for a stray quote"
     if all(isinstance(job.due, int) and job.due in _DAY_NUMBERS for job in jobs) and none_can_be_late(jobs):
         yield "no job can be late. If the due dates are calendar dates, give the time from the start of the plan"
 
