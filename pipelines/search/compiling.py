@@ -31,8 +31,6 @@ unsigned = cast(Callable[[Any], int], np.uint32)
 signed = cast(Callable[[Any], int], np.int64)
 
 NOTICE = "Compiling the built-in search. This happens once and takes up to 30 s."
-# Numba sees only changes to a kernel's own file, but the code of these is compiled into kernels elsewhere.
-SHARED_SOURCES = ("compiling.py", "lanes.py", "jobs.py", "graph.py", "guide.py", "layers.py")
 # Kernels allocate nothing, so they can do without reference counts, which would sit in their inner loops.
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -67,7 +65,8 @@ def _numba_type(hint: Any) -> Any:
 @cache
 def cache_folder() -> Path | None:
     """The first place that can be written to. With none, every process compiles for itself."""
-    sources = b"".join(Path(__file__).with_name(name).read_bytes() for name in SHARED_SOURCES)
+    # Numba notices only changes to a kernel's own file, but kernels take in code from the others.
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     for root in _cache_roots():
         folder = root / f"kernels-{hashlib.sha256(sources).hexdigest()[:12]}"
         with suppress(OSError):

@@ -14,7 +14,7 @@ from lagflow.pipelines.search.scaling import horizon, rounded
 MOST_ROWS = 30_000
 MOST_STEPS = 150_000_000  # of one sweep
 LARGEST_TOTAL = 2**22  # leaves room for prices among the whole numbers that a 32-bit float holds
-BYTES_A_STATE = 16
+BYTES_A_STATE = 10
 BYTES_AN_ARC = 120
 UNREACHED = 2**40
 

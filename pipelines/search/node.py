@@ -32,8 +32,8 @@ SCOUTING = {True: 0.02, False: 0.3}  # shares of the effort
 MOST_TRACKED = 8
 HOPELESS = 20  # times the effort so far
 # Lengths, in job lengths. Further from the cutoff than `FINE_SLACK`, the sketch's prices are as good as any.
-FINE_SLACK, LEAST_SOFTNESS = 20, 0.08
-SLACK_A_SOFTNESS = 2.5  # for each job
+FINE_SLACK, LEAST_SOFTNESS = 11, 0.08
+SLACK_A_SOFTNESS = 1.2  # for each job
 COOLINGS_A_STEP = 2
 SKETCH_MARGIN = 1.3
 
@@ -55,10 +55,14 @@ class Node:
     def stored_bytes(self) -> int:
         return stored_bytes(self._graph) + stored_bytes(self._sketch.graph)
 
+    @property
+    def working_bytes(self) -> int:
+        return working_bytes(self._graph) + index_bytes(self._grid)
+
     def advance(self, context: Context, splits_first: bool) -> list["Node"]:
         """Takes one step, and gives the nodes that hold this one's orders after it."""
         context = replace(context, grid=self._grid)
-        if self._working_bytes > context.memory:
+        if self.working_bytes > context.memory:
             context.record.stop(StopReason.MEMORY_LIMIT)
         elif self._next_step:
             step, self._next_step = self._next_step, None
@@ -82,10 +86,6 @@ class Node:
 
     # Which step to take
 
-    @property
-    def _working_bytes(self) -> int:
-        return working_bytes(self._graph) + index_bytes(self._grid)
-
     def _should_split(self, context: Context, splits_first: bool) -> bool:
         if self._can_pair(context) and not splits_first:
             return False
@@ -102,7 +102,7 @@ class Node:
         wanted = (
             self._is_paired and self._tracked < MOST_TRACKED and self._split.contrast >= context.plan.tracking_contrast
         )
-        fits = 4 * self._working_bytes <= context.memory
+        fits = 4 * self.working_bytes <= context.memory
         return wanted and fits and self._passes.effort_to_finish(context.record.cutoff) > HOPELESS * self._effort
 
     def _is_near(self, context: Context) -> bool:

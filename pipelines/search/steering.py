@@ -12,8 +12,9 @@ from lagflow.pipelines.search.plan import Plan
 from lagflow.pipelines.search.record import Record
 from lagflow.pipelines.search.tree import Tree
 
-MOST_JOBS = 400  # beyond this, no grid that fits is fine enough to be worth its time
-PROCESS_BYTES = 350_000_000  # Python and numba themselves, and what the allocator holds back
+MOST_JOBS = 250  # beyond this, no grid that fits is fine enough to be worth its time
+PROCESS_BYTES = 180_000_000  # Python and numba themselves
+USABLE_SHARE = 0.9  # the allocator holds back the rest
 POLL_SECONDS, GRACE_SECONDS = 0.05, 0.4
 
 
@@ -40,7 +41,7 @@ def steer(record: Record, plan: Plan, memory_limit: int, threads: int, seed: int
 def _prove(
     jobs: Jobs, record: Record, plan: Plan, memory_limit: int, threads: int, random: np.random.Generator
 ) -> None:
-    memory = max(memory_limit - PROCESS_BYTES, memory_limit // 4)
+    memory = max(int(USABLE_SHARE * memory_limit) - PROCESS_BYTES, memory_limit // 4)
     if plan.first_schedule:
         anneal(jobs, record, random)
     if grid := finest_grid(record.times, record.best, memory // 2, plan.least_unit):

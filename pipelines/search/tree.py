@@ -2,6 +2,8 @@
 
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
+from itertools import takewhile
+from operator import attrgetter
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from lagflow.pipelines.search.plan import Plan
 from lagflow.pipelines.search.record import Record
 
 # The first splits gain the most and cost far less than pairing does. Later ones are better made after it.
-SPLITS_BEFORE_PAIRING = 12
+SPLITS_BEFORE_PAIRING = 6
 LEAST_MEMORY_A_THREAD = 700_000_000
 
 
@@ -40,22 +42,21 @@ class Tree:
         running: dict[Future[list[Node]], Node] = {}
         while self._nodes or running:
             self._record.check()
-            waiting = sorted(
-                (node for node in self._nodes if node not in running.values()), key=lambda node: node.bound
-            )
+            waiting = sorted((node for node in self._nodes if node not in running.values()), key=attrgetter("bound"))
             free = self._context.memory - sum(node.stored_bytes for node in self._nodes)
-            splits_first = self._splits < SPLITS_BEFORE_PAIRING
-            if not running and min(len(waiting), self._workers) == 1:
-                shared = replace(self._context, map=pool.map, threads=self._threads)
-                context = replace(shared if self._threads > 1 else self._context, memory=free)
-                self._replace(waiting[0], waiting[0].advance(context, splits_first))
+            share, splits_first = free // self._workers, self._splits < SPLITS_BEFORE_PAIRING
+            starting = _that_fit(waiting[: self._workers - len(running)], share)
+            if not running and len(starting) <= 1:
+                self._replace(waiting[0], waiting[0].advance(self._alone(pool, free), splits_first))
                 continue
-            for node in waiting[: self._workers - len(running)]:
-                running[
-                    pool.submit(node.advance, replace(self._context, memory=free // self._workers), splits_first)
-                ] = node
+            for node in starting:
+                running[pool.submit(node.advance, replace(self._context, memory=share), splits_first)] = node
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 self._replace(running.pop(future), future.result())
+
+    def _alone(self, pool: ThreadPoolExecutor, memory: int) -> Context:
+        """For a node that has all the memory and all the threads."""
+        return replace(self._context, memory=memory, map=pool.map if self._threads > 1 else map, threads=self._threads)
 
     def _replace(self, done: Node, successors: list[Node]) -> None:
         self._splits += len(successors) - 1
@@ -65,3 +66,8 @@ class Tree:
 
     def _report(self) -> None:
         self._record.prove(min((node.bound for node in self._nodes), default=self._record.cutoff + 1))
+
+
+def _that_fit(nodes: list[Node], memory: int) -> list[Node]:
+    """The first nodes that leave half of this memory to their passes. A larger one waits until it can run alone."""
+    return list(takewhile(lambda node: 2 * node.working_bytes <= memory, nodes))
