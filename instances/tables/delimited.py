@@ -20,7 +20,7 @@ _FIELDS = {
 }
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _LINE = re.compile(r"[^\r\n]*(?:\r\r?\n|[\r\n]|\Z)")
-_FILLED_RECORD = re.compile(r'(?:[^"\r\n]++|"[^"]*+"?)++')
+_RECORD_OR_BREAKS = re.compile(r'(?:[^"\r\n]++|"[^"]*+"?)++|[\r\n]++')
 _DIGIT = re.compile("[0-9]")
 _LONGEST_LINE = 2**20
 _END = "\uffff"
@@ -33,14 +33,16 @@ def is_spaced(separator: str | None) -> bool:
 def choose_separator(text: str, columns: str | None, source: str) -> str:
     if declared := _SEPARATOR_LINE.match(text):
         return declared[1]
-    start = text[:_LONGEST_LINE]
+    start = text[: _LONGEST_LINE // 4]
     return max(_SEPARATORS, key=lambda separator: _fit(start, separator, columns, source))
 
 
 def check_size(text: str, source: str) -> None:
     """Splitting 50 MB into cells takes too long to find out that there are too many."""
     rows = (
-        row for row in islice(_FILLED_RECORD.finditer(text), 10 * MOST_FILLED_ROWS) if _DIGIT.search(text, *row.span())
+        row
+        for row in islice(_RECORD_OR_BREAKS.finditer(text), 10 * MOST_FILLED_ROWS)
+        if _DIGIT.search(text, *row.span())
     )
     if next(islice(rows, MOST_FILLED_ROWS, None), None):
         raise InputError(f"{source}: {TOO_MANY_JOBS}.")
