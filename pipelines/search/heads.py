@@ -63,9 +63,9 @@ def _beats(heads: IntRows, one: int, other: int, left: int) -> bool:
     delay = heads[one, GAP] - heads[other, GAP]
     if heads[one, COST] + max(0, delay) * left < heads[other, COST]:
         return True
-    return bool(
-        delay <= 0 and heads[one, COST] == heads[other, COST] and heads[one, GRID_GAP] <= heads[other, GRID_GAP]
-    )
+    # The gap on a coarse grid decides which half of a split an order falls in, so a tie must hold there too.
+    no_later = delay <= 0 and heads[one, GRID_GAP] <= heads[other, GRID_GAP]
+    return bool(no_later and heads[one, COST] == heads[other, COST])
 
 
 @inlined
@@ -102,10 +102,8 @@ def _extend(
         for job in range(len(prices)):
             unearned += prices[job] * (not holds(parents, parent, SET, job))
         for job in range(len(prices)):
-            if (
-                holds(parents, parent, SET, job)
-                or not guide.first_gap[row, job] <= grid_gap <= guide.last_gap[row, job]
-            ):
+            has_arc = guide.first_gap[row, job] <= grid_gap <= guide.last_gap[row, job]
+            if holds(parents, parent, SET, job) or not has_arc:
                 continue
             next_row, next_gap = row + moves.step[job], max(grid_gap, moves.knee[job]) + moves.shift[job]
             time, gap, late = run(jobs, job, parents[parent, TIME], parents[parent, GAP])

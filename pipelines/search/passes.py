@@ -82,7 +82,8 @@ class Passes:
             first = leader
         if first.effort * GROWTH > effort and first.effort_to_finish(context.record.cutoff) > hope:
             return []
-        spare = [way for way in self._directions if way is not first and way.effort <= first.effort]
+        # A spare thread takes the other direction only if that will not keep this one waiting.
+        spare = [way for way in self._directions if way is not first and way.effort * GROWTH <= first.effort]
         return [first, *spare][: context.threads]
 
     def _advance(self, context: Context, guide: Guide, way: Direction, memory: int) -> int:

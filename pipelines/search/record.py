@@ -12,8 +12,8 @@ from lagflow.pipelines.search.orders import total_tardiness
 from lagflow.pipelines.search.scaling import reduced
 
 
-class Stopped(Exception):
-    """Unwinds the search once the run is over."""
+class Stopped(BaseException):
+    """Unwinds the search once the run is over. It is no `Exception`, which the compiler would take for its own."""
 
 
 class Record:

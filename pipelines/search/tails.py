@@ -18,7 +18,6 @@ from lagflow.pipelines.search.lanes import (
     Lanes,
     at_most,
     higher,
-    lane_numbers,
     least,
     load,
     lower,
@@ -64,7 +63,7 @@ class Ground(NamedTuple):
 
 
 def search_tails(grid: Grid, guide: Guide, record: Record, cutoff: int, width: int, memory: int) -> Pass:
-    """Extends tails job by job, keeping the `width` most promising of each length."""
+    """Extends tails job by job, keeping the `width` most promising of each length, and offers the orders it finds."""
     ground, unit, count = Ground(grid.jobs, grid.moves, guide), grid.unit, len(guide.prices)
     layers = [_empty_tail(grid)]
     room = np.empty((CHILDREN_A_PARENT * width + count, layers[0].tails.shape[1]), np.int64)
@@ -144,11 +143,10 @@ def _live_gaps(
     lowest, highest, bounds, cheapest = never, never, never, never
     for gap in range(first, last + 1, LANES):
         costs = _step_costs(ground.moves, layer, parent, job, time, gap, last)
-        totals = costs + higher(
-            load(ground.guide.from_start, ground.guide.origin[row, job] + gap) + spread(unearned), spread(0)
-        )
+        before = load(ground.guide.from_start, ground.guide.origin[row, job] + gap) + spread(unearned)
+        totals = costs + higher(before, spread(0))
         if at_most(totals, most):
-            gaps, alive = spread(gap) + lane_numbers(), True
+            gaps, alive = gaps_from(gap), True
             lowest = lower(lowest, where_less(most, totals, never, gaps))
             highest = where_less(most, totals, highest, spread(0) - gaps)
             bounds, cheapest = lower(bounds, totals), lower(cheapest, where_less(most, totals, never, costs))
@@ -208,11 +206,8 @@ def _extend(ground: Ground, layer: Layer, children: IntRows, slots: Indexes, ste
                 tally[CUTOFF], tally[FOUND_PARENT], tally[FOUND_JOB] = tail[HEAD_COST] + cost - 1, parent, job
             # Where Johnson's order is on time, no other head can do better.
             if first <= last and tail[HEAD_COST] > 0:
-                tail[BOUND], tail[LOW], tail[HIGH] = (
-                    min(tail[BOUND], bound),
-                    min(tail[LOW], first),
-                    max(tail[HIGH], last),
-                )
+                tail[LOW], tail[HIGH] = min(tail[LOW], first), max(tail[HIGH], last)
+                tail[BOUND] = min(tail[BOUND], bound)
                 step, tally[STEPS] = steps[tally[STEPS]], tally[STEPS] + 1
                 step[CHILD], step[PARENT], step[JOB], step[FIRST], step[LAST] = child, parent, job, first, last
     return bool(tally[DONE] < len(parents))
