@@ -21,18 +21,21 @@ def throughput(folder: Path) -> None:
         write_instance(replace(instance, name=f"copy{number}"), folder / f"{number}.json")
     solve(instance, settings)
     start = time.perf_counter()
-    for _ in range(RUNS):
-        solve(instance, settings)
+    solving = sum(solve(instance, settings).seconds or 0 for _ in range(RUNS))
     loop = time.perf_counter() - start
-    print(f"{RUNS} runs in a plain Python loop: {loop:.1f} s")
-    walls = []
+    print(f"{RUNS} runs in a plain Python loop: {loop:.1f} s, of which {solving:.1f} s in the solver")
+    # The solver's own time drifts with the machine's load, so each whole is set against the solver time inside it.
+    walls, stretches = [], [loop / solving]
     for workers in 1, 2:
         results = folder / "results"
         walls.append(measure([LAGFLOW, "batch", folder, "-f", "F1", "--workers", workers, "-o", results]).seconds)
         solving = sum(read_result(path).seconds or 0 for path in results.iterdir()) / workers
         print(f"batch, {workers} worker(s): {walls[-1]:.1f} s, of which {solving:.1f} s in the solver")
+        stretches.append(walls[-1] / solving)
         shutil.rmtree(results)
-    print(f"batch adds {walls[0] / loop - 1:.1%} to the loop; two workers give {walls[0] / walls[1]:.2f} times one\n")
+    print(
+        f"batch adds {stretches[1] / stretches[0] - 1:.1%} to the loop; two workers give {walls[0] / walls[1]:.2f} times one\n"
+    )
 
 
 def growth(folder: Path) -> None:
