@@ -33,9 +33,8 @@ def throughput(folder: Path) -> None:
         print(f"batch, {workers} worker(s): {walls[-1]:.1f} s, of which {solving:.1f} s in the solver")
         stretches.append(walls[-1] / solving)
         shutil.rmtree(results)
-    print(
-        f"batch adds {stretches[1] / stretches[0] - 1:.1%} to the loop; two workers give {walls[0] / walls[1]:.2f} times one\n"
-    )
+    print(f"batch adds {stretches[1] / stretches[0] - 1:.1%} to the loop")
+    print(f"two workers give {walls[0] / walls[1]:.2f} times one\n")
 
 
 def growth(folder: Path) -> None:
