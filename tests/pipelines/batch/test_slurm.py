@@ -21,7 +21,8 @@ SlurmctldPort={ports[0]}
 SlurmdPort={ports[1]}
 SlurmUser=root
 SlurmdUser=root
-AuthInfo=socket={folder}/munge.socket
+# A requeued job waits until its old credential has expired.
+AuthInfo=socket={folder}/munge.socket,cred_expire=10
 StateSaveLocation={folder}
 SlurmdSpoolDir={folder}
 SlurmctldPidFile={folder}/slurmctld.pid
@@ -105,8 +106,6 @@ def test_an_array_with_a_cancelled_task_resumes_to_every_result(here, cluster, m
     wait_until(lambda: list(here.glob("temp/*/incumbents.sol")))
     job = resumed.stdout.split()[-1]
     subprocess.run(["scontrol", "requeue", f"{job}_1"], check=True)
-    wait_until(lambda: output("squeue", "-h", "-o", "%T") == "PENDING")
-    subprocess.run(["scontrol", "update", f"JobId={job}_1", "StartTime=now"], check=True)
     wait_for_the_queue()
     second = {path: read_result(path) for path in results.glob("*.json")}
     assert sorted(r.stop_reason for r in second.values()) == ["finished", "finished", "time_limit", "time_limit"]
