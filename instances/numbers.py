@@ -43,3 +43,13 @@ def checked_time(value: object, *, may_be_negative: bool = False) -> Number:
     if isinstance(value, Decimal) and value != value.quantize(_SMALLEST_STEP, context=EXACT):
         raise ValueError(f"is past the limit of {DECIMAL_PLACES} decimal places. Round it")
     return plain(value)
+
+
+def checked_weight(value: object) -> Number:
+    """As `checked_time`, with the remedies that suit a weight."""
+    if isinstance(value, int | float) or (isinstance(value, Decimal) and value.is_finite()):
+        if value < 0:
+            raise ValueError("is negative. A weight must be at least 0, as in 1 or 2.5")
+        if value > LARGEST_TIME:
+            raise ValueError(f"is past the limit of 10^9 ({LARGEST_TIME:,}). Divide all weights by one number")
+    return checked_time(value)

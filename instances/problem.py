@@ -1,78 +1,116 @@
-"""The scheduling problem: jobs, and an instance made of them."""
+"""The scheduling problem: jobs, and the shop that they go through."""
 
 import hashlib
 import json
-from collections import Counter
+from bisect import bisect_right
+from collections import Counter, deque
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass, field
+from decimal import localcontext
 from functools import cached_property
-from math import gcd
 
-from lagflow.instances.errors import InputError, quoted
-from lagflow.instances.numbers import DECIMAL_PLACES, Number, as_text, checked_time
+from lagflow.instances.calendars import Calendar
+from lagflow.instances.details import Details
+from lagflow.instances.errors import InputError, listed, quoted
+from lagflow.instances.hours import DAY
+from lagflow.instances.jobs import JOB_FIELDS, TIME_FIELDS, WIDER_FIELDS, Job, checked_id
+from lagflow.instances.moments import Moment
+from lagflow.instances.numbers import EXACT, Number, as_text, checked_time
+from lagflow.instances.timing import WorkingTime, latest_end, timed
+from lagflow.instances.units import Unit
+from lagflow.instances.whole_times import WholeTimes
+
+__all__ = ["MOST_JOBS", "TIME_FIELDS", "TOO_MANY_JOBS", "Instance", "Job", "WholeTimes", "WorkingTime", "checked_id"]
 
 MOST_JOBS = 20_000
-LONGEST_ID = 100
-TIME_FIELDS = ("a", "b", "lag", "due")
 TOO_MANY_JOBS = f"there are more jobs than the limit of {MOST_JOBS:,}. Split them into several instances"
-
-
-def checked_id(value: object) -> str:
-    """The value as a job id. A `ValueError` completes the sentence "the id ..."."""
-    if not isinstance(value, str) or not value.strip():
-        raise ValueError("is not a name. Give the job one, such as J1")
-    if len(value) > LONGEST_ID:
-        raise ValueError(f"is past the limit of {LONGEST_ID} characters. Shorten it")
-    if any("\ud800" <= character <= "\udfff" for character in value):
-        raise ValueError("is not valid Unicode. Type it again")
-    return value
-
-
-@dataclass(frozen=True, slots=True)
-class Job:
-    """Runs for `a` on machine 1, waits at least `lag`, then runs for `b` on machine 2."""
-
-    id: str
-    a: Number
-    b: Number
-    lag: Number
-    due: Number
-
-    def __post_init__(self) -> None:
-        name = "id"
-        try:
-            checked_id(self.id)
-            for name in TIME_FIELDS:
-                object.__setattr__(self, name, checked_time(getattr(self, name), may_be_negative=name == "due"))
-        except ValueError as cause:
-            raise InputError(f"job {quoted(self.id)}: {name} {quoted(getattr(self, name))} {cause}.") from None
-
-
-@dataclass(frozen=True)
-class WholeTimes:
-    """An instance in whole numbers with no common factor. Every total tardiness is a multiple of `unit`."""
-
-    a: tuple[int, ...]
-    b: tuple[int, ...]
-    lag: tuple[int, ...]
-    due: tuple[int, ...]
-    unit: Fraction = Fraction(1)
-
-    def __len__(self) -> int:
-        return len(self.a)
+TEN_YEARS = 3653 * DAY
+_PAST_TEN_YEARS = (
+    "the plan would run past the limit of ten years from the start. "
+    "Check --unit, --start, --hours and --closed, and the release dates."
+)
 
 
 @dataclass(frozen=True)
 class Instance:
-    """Jobs to be put in order. `origin` says how a generated instance was made."""
+    """Jobs to be put in order. The machines come free at `ready`, and the jobs in `first` run first, in that order.
+
+    The rest are labels. `origin` says how a generated instance was made, and `reading` how a file was understood.
+    `dates` keeps the times that came as dates, by field and job id, or by "ready" and machine "1" or "2".
+    """
 
     jobs: Sequence[Job]
     name: str = "instance"
     origin: Mapping[str, object] = field(default_factory=dict, hash=False)
+    _: KW_ONLY
+    ready: tuple[Number, Number] = (0, 0)
+    first: Sequence[str] = ()
+    unit: Unit | None = None
+    calendar: Calendar | None = None
+    machines: tuple[str, str] | None = field(default=None, compare=False)
+    details: Details | None = field(default=None, compare=False, repr=False)
+    reading: Sequence[str] = field(default=(), compare=False, repr=False)
+    dates: Mapping[tuple[str, str], Moment] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "jobs", tuple(self.jobs))
+        first = [self.first] if isinstance(self.first, str) else self.first
+        vars(self).update(jobs=tuple(self.jobs), first=tuple(first), reading=tuple(self.reading))
+        vars(self).update(ready=_checked_ready(self.ready), unit=None if self.unit is None else Unit(self.unit))
+        self._check_jobs()
+        self._check_first()
+        self._check_calendar()
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        """The keys that it uses beyond the paper's problem. "due" stands for a job without a due date."""
+        used = {name: any(getattr(job, name) != usual for job in self.jobs) for name, usual in WIDER_FIELDS.items()}
+        used["due"] = any(job.due is None for job in self.jobs)
+        used |= {"ready": any(self.ready), "first": bool(self.first), "calendar": bool(self.calendar)}
+        return tuple(name for name in used if used[name])
+
+    @property
+    def format_version(self) -> int:
+        """Of every file that carries it. An older release must refuse what it would misread."""
+        return 2 if self.features else 1
+
+    @property
+    def file_order(self) -> tuple[Job, ...]:
+        """The jobs in `first`, then the others as they were given."""
+        places = {name: place for place, name in enumerate(self.first)}
+        return tuple(sorted(self.jobs, key=lambda job: places.get(job.id, len(places))))
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for equal jobs in the same order and shop, whatever file or name they came under."""
+        names = JOB_FIELDS if self.features else TIME_FIELDS
+        content: list[object] = [[job.id, *(_text(getattr(job, name)) for name in names)] for job in self.jobs]
+        if self.features:
+            # The unit is a label, except where it sets the jobs against working hours.
+            unit = self.unit if self.working_time else None
+            content.append([[*map(as_text, self.ready)], self.first, self.calendar and self.calendar.identity, unit])
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+    @cached_property
+    def whole_times(self) -> WholeTimes:
+        return WholeTimes.of(self.jobs, self.ready, self.first, self.working_time)
+
+    @cached_property
+    def working_time(self) -> "WorkingTime[Number] | None":
+        """In the instance's own unit. `None` if the shop always works."""
+        if not self.calendar or not self.unit or self.calendar.always_works:
+            return None
+        for days in (16, 64, 256, 1024, 4096, 16_384):
+            spans = list(self.calendar.open_spans(days, self.unit))
+            opens, closes = tuple(span[0] for span in spans), tuple(span[1] for span in spans)
+            hours: WorkingTime[Number] = WorkingTime(opens, closes, self.calendar.lags_pause)
+            with suppress(IndexError), localcontext(EXACT):
+                kept = 1 + bisect_right(closes, latest_end(self.jobs, self.ready, hours))
+                if kept <= len(spans):
+                    return WorkingTime(opens[:kept], closes[:kept], hours.lags_pause)
+        raise InputError(_PAST_TEN_YEARS)
+
+    def _check_jobs(self) -> None:
         if not self.jobs:
             raise InputError("there are no jobs. An instance needs at least one.")
         if len(self.jobs) > MOST_JOBS:
@@ -81,17 +119,41 @@ class Instance:
         if count > 1:
             raise InputError(f"the id {quoted(commonest)} is repeated. Give each job its own.")
 
-    @cached_property
-    def digest(self) -> str:
-        """Equal for equal jobs in the same order, whatever file or name they came under."""
-        content = json.dumps([[job.id, *(as_text(getattr(job, name)) for name in TIME_FIELDS)] for job in self.jobs])
-        return hashlib.sha256(content.encode()).hexdigest()
+    def _check_first(self) -> None:
+        known, counts = {job.id for job in self.jobs}, Counter(self.first)
+        if unknown := [name for name in counts if name not in known]:
+            ids = listed([job.id for job in self.jobs], most=4)
+            raise InputError(f"--first has the unknown job {listed(unknown)}. The jobs are {ids}.")
+        if repeated := [name for name in counts if counts[name] > 1]:
+            raise InputError(f"--first repeats the job {listed(repeated)}. List each once, as in --first A,B.")
 
-    @cached_property
-    def whole_times(self) -> WholeTimes:
-        scale = 10**DECIMAL_PLACES
-        ratios = [[getattr(job, name).as_integer_ratio() for job in self.jobs] for name in TIME_FIELDS]
-        columns = [[top * scale // bottom for top, bottom in column] for column in ratios]
-        factor = gcd(*(value for column in columns for value in column)) or scale
-        a, b, lag, due = (tuple(value // factor for value in column) for column in columns)
-        return WholeTimes(a, b, lag, due, Fraction(factor, scale))
+    def _check_calendar(self) -> None:
+        if not self.calendar:
+            return
+        if not self.unit:
+            raise InputError("a calendar needs the unit of the jobs' times. Add it, as in --unit min.")
+        if not self.calendar.fits(self.unit):
+            raise InputError(f"the working hours are no exact numbers of {self.unit.plural}. Use a smaller unit.")
+        limited = next((job for job in self.jobs if job.max_lag is not None), None)
+        if limited and not self.calendar.lags_pause and not self.calendar.always_works:
+            raise InputError(
+                f"job {quoted(limited.id)} has a max_lag, and with working hours it might fit nowhere. "
+                "Add --lags-pause, so that lags count working time only, or drop max_lag."
+            )
+        with localcontext(EXACT):
+            *_, end = deque(timed(self.file_order, self.ready, self.working_time), maxlen=1)[0]
+            if end * self.unit.seconds > TEN_YEARS:
+                raise InputError(_PAST_TEN_YEARS)
+
+
+def _checked_ready(ready: Sequence[object]) -> tuple[Number, ...]:
+    try:
+        if len(ready) != 2:
+            raise ValueError("is not two times. Give one for each machine, as in 30,95")
+        return tuple(map(checked_time, ready))
+    except ValueError as cause:
+        raise InputError(f"ready {quoted(','.join(map(str, ready)))} {cause}.") from None
+
+
+def _text(value: Number | None) -> str | None:
+    return None if value is None else as_text(value)

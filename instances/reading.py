@@ -1,24 +1,19 @@
 """One way in for every command: tells the kind of file from its content, and reads it."""
 
 import re
-from dataclasses import dataclass
 
 from lagflow.instances.documents import instance_from_document, parse_json
 from lagflow.instances.errors import InputError, warn
 from lagflow.instances.files import Source, StrPath, decode, open_source
+from lagflow.instances.options import ReadingOptions
 from lagflow.instances.problem import Instance
 
 INSTANCE_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm")
 _JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*\{)')
 
 
-@dataclass(frozen=True)
-class TableOptions:
-    """How to read a table; these are `--columns`, `--sheet` and `--decimal`."""
-
-    columns: str | None = None
-    sheet: str | None = None
-    decimal: str | None = None
+# The name under which the first three options were released.
+TableOptions = ReadingOptions
 
 
 def read_instance(
@@ -26,10 +21,10 @@ def read_instance(
 ) -> Instance:
     """Reads JSON, CSV, TSV, xlsx or whitespace-separated text. What it ignores is a `LagflowWarning`."""
     with open_source(path) as source:
-        return instance_from_source(source, TableOptions(columns, sheet, decimal))
+        return instance_from_source(source, ReadingOptions(columns, sheet, decimal))
 
 
-def instance_from_source(source: Source, options: TableOptions) -> Instance:
+def instance_from_source(source: Source, options: ReadingOptions) -> Instance:
     from lagflow.instances.tables import instance_from_text, instance_from_workbook
 
     data = source.read()

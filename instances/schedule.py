@@ -8,6 +8,7 @@ from decimal import localcontext
 from lagflow.instances.errors import InputError, listed
 from lagflow.instances.numbers import EXACT, Number, plain
 from lagflow.instances.problem import Instance, Job
+from lagflow.instances.timing import timed
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,7 +23,7 @@ class ScheduledJob:
 
 @dataclass(frozen=True)
 class Schedule:
-    """The jobs in their order, each as early as it can be."""
+    """The jobs in their order, each as early as it can be. The total is weighted, and a row's tardiness is not."""
 
     rows: tuple[ScheduledJob, ...]
     total_tardiness: Number
@@ -41,18 +42,14 @@ class Schedule:
 
 
 def evaluate(instance: Instance, sequence: Iterable[str] | None = None) -> Schedule:
-    """Schedules the jobs in the order of these ids, or else in the instance's own order."""
-    jobs = instance.jobs if sequence is None else _jobs_named(instance, list(sequence))
+    """Schedules the jobs in the order of these ids, or else in the instance's own order after those in `first`."""
+    jobs = instance.file_order if sequence is None else _jobs_named(instance, list(sequence))
     rows = []
-    end1: Number = 0
-    end2: Number = 0
     with localcontext(EXACT):
-        for job in jobs:
-            start1, end1 = end1, end1 + job.a
-            start2 = max(end2, end1 + job.lag)
-            end2 = start2 + job.b
-            rows.append(ScheduledJob(job, *map(plain, (start1, end1, start2, end2, max(0, end2 - job.due)))))
-        return Schedule(tuple(rows), plain(sum(row.tardiness for row in rows)))
+        for job, times in zip(jobs, timed(jobs, instance.ready, instance.working_time), strict=True):
+            tardiness = 0 if job.due is None else max(0, times[-1] - job.due)
+            rows.append(ScheduledJob(job, *map(plain, (*times, tardiness))))
+        return Schedule(tuple(rows), plain(sum(row.job.weight * row.tardiness for row in rows)))
 
 
 def _jobs_named(instance: Instance, ids: Sequence[str]) -> list[Job]:
@@ -66,4 +63,6 @@ def _jobs_named(instance: Instance, ids: Sequence[str]) -> list[Job]:
     causes = [f"{cause} {listed(names)}" for cause, names in faults.items() if names]
     if causes:
         raise InputError(f"the sequence {'; it '.join(causes)}. List each job's id once.")
+    if tuple(ids[: len(instance.first)]) != instance.first:
+        raise InputError(f"the sequence must begin with {listed(instance.first)}, which run first. Or change --first.")
     return [by_id[name] for name in ids]

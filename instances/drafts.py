@@ -1,0 +1,166 @@
+"""What a reader found in a file, dates and all, and the one way from there to an instance."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from datetime import datetime
+from fractions import Fraction
+from typing import Any, NamedTuple, Self
+
+from lagflow.instances.calendars import Calendar
+from lagflow.instances.details import Details
+from lagflow.instances.errors import InputError, quoted
+from lagflow.instances.jobs import JOB_FIELDS, Job
+from lagflow.instances.moments import DayRange, Moment, iso
+from lagflow.instances.numbers import DECIMAL_PLACES, LARGEST_TIME, Number, plain
+from lagflow.instances.options import START_EXAMPLE, ReadingOptions, check_dates
+from lagflow.instances.problem import Instance
+from lagflow.instances.units import Unit
+
+_SHOP = ("start", "hours", "closed", "lags_pause", "ready", "first")
+
+
+class DraftJob(NamedTuple):
+    """A `Job` whose `due` and `release` may still be dates. A bare due date lasts to the end of its day."""
+
+    id: str
+    a: Number
+    b: Number
+    lag: Number
+    due: Number | Moment | None
+    weight: Number = 1
+    release: Number | Moment = 0
+    max_lag: Number | None = None
+
+
+@dataclass(frozen=True)
+class Draft:
+    """`unit` is that of its numbers. `shown_unit` is the one the user wrote in, if the reader has left it."""
+
+    jobs: Sequence[DraftJob]
+    name: str = "instance"
+    origin: Mapping[str, object] = field(default_factory=dict)
+    _: KW_ONLY
+    unit: Unit | None = None
+    shown_unit: Unit | None = None
+    machines: tuple[str, str] | None = None
+    details: Details | None = None
+    reading: Sequence[str] = ()
+    start: datetime | None = None
+    hours: str | None = None
+    closed: Sequence[DayRange] = ()
+    lags_pause: bool = False
+    ready: Sequence[Number | Moment] = (0, 0)
+    first: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, instance: Instance) -> Self:
+        """With the dates that it was read from, so that they keep their meaning under another start."""
+
+        def as_given(name: str, owner: str, number: Number | None) -> Any:
+            moment = instance.dates.get((name, owner))
+            if moment is None or not instance.calendar or not instance.unit:
+                return number
+            # A program may have changed the jobs or the calendar since.
+            return moment if _number(name, moment, instance.calendar, instance.unit) == number else number
+
+        jobs = [DraftJob(job.id, *(getattr(job, name) for name in JOB_FIELDS)) for job in instance.jobs]
+        if instance.dates:
+            jobs = [
+                job._replace(**{name: as_given(name, job.id, getattr(job, name)) for name in ("due", "release")})
+                for job in jobs
+            ]
+        calendar = {name: getattr(instance.calendar, name) for name in _SHOP[:4] if instance.calendar}
+        return cls(
+            *(jobs, instance.name, instance.origin),
+            unit=instance.unit,
+            machines=instance.machines,
+            details=instance.details,
+            ready=[as_given("ready", machine, time) for machine, time in zip("12", instance.ready, strict=True)],
+            first=instance.first,
+            **calendar,
+        )
+
+    def instance(self, options: ReadingOptions | None = None) -> Instance:
+        """The shop's options win over the draft. `--unit` counts only if the draft has none."""
+        options = options or ReadingOptions()
+        given = {name: value for name in _SHOP if (value := getattr(options, name)) is not None}
+        return replace(self, unit=self.unit or options.unit, **given)._finished()
+
+    def _finished(self) -> Instance:
+        dates = dict(self._dates())
+        calendar = self._calendar(dates)
+        unit = self._exact_unit(calendar, dates) if calendar else self.unit
+        numbers = {key: _number(key[0], moment, calendar, unit) for key, moment in dates.items() if calendar and unit}
+
+        def final(name: str, owner: str, value: Any, written_in: Unit | None = self.unit) -> Any:
+            if isinstance(value, Moment):
+                return numbers[name, owner]
+            if value is None or name == "weight" or not unit or not written_in or unit is written_in:
+                return value
+            return plain(Fraction(value) * written_in.seconds / unit.seconds)
+
+        if dates or unit is not self.unit:
+            jobs = [Job(job.id, *(final(name, job.id, getattr(job, name)) for name in JOB_FIELDS)) for job in self.jobs]
+        else:
+            jobs = [Job(*job) for job in self.jobs]  # type: ignore[arg-type]
+        free = [final("ready", *pair, self.shown_unit or self.unit) for pair in zip("12", self.ready, strict=True)]
+        known = {job.id for job in jobs}
+        return Instance(
+            *(jobs, self.name, self.origin),
+            ready=(free[0], free[1]),
+            first=[name if name in known else name.strip() for name in self.first],
+            unit=unit,
+            calendar=calendar,
+            machines=self.machines,
+            details=self.details,
+            reading=self.reading,
+            dates=dates,
+        )
+
+    def _dates(self) -> Iterator[tuple[tuple[str, str], Moment]]:
+        for job in self.jobs:
+            for name, value in ("due", job.due), ("release", job.release):
+                if isinstance(value, Moment):
+                    yield (name, job.id), value
+        for machine, value in zip("12", self.ready, strict=True):
+            if isinstance(value, Moment):
+                yield ("ready", machine), value
+
+    def _calendar(self, dates: Mapping[tuple[str, str], Moment]) -> Calendar | None:
+        if dates:
+            (name, owner), moment = next(iter(dates.items()))
+            try:
+                check_dates(self.start, self.unit)
+            except ValueError as cause:
+                place = "--ready" if name == "ready" else f"job {quoted(owner)}: {name}"
+                raise InputError(f"{place} {quoted(iso(moment, ' '))} {cause}.") from None
+        if self.start:
+            return Calendar(self.start, self.hours, self.closed, self.lags_pause)
+        for option, value in ("--hours", self.hours), ("--closed", self.closed), ("--lags-pause", self.lags_pause):
+            if value:
+                raise InputError(f"{option} needs the moment that the plan starts. Add, for example, {START_EXAMPLE}.")
+        return None
+
+    def _exact_unit(self, calendar: Calendar, dates: Mapping[tuple[str, str], Moment]) -> Unit | None:
+        """The draft's own unit, or else minutes or seconds: 14:20 is no exact number of hours after 06:00."""
+        if not self.unit:
+            return None
+        for unit in self.unit, Unit.MINUTE:
+            if unit.seconds <= self.unit.seconds and calendar.fits(unit):
+                offsets = (_offset(name, moment, calendar, unit) for (name, _), moment in dates.items())
+                if all(10**DECIMAL_PLACES % offset.denominator == 0 for offset in offsets if offset):
+                    return unit
+        return Unit.SECOND
+
+
+def _offset(name: str, moment: Moment, calendar: Calendar, unit: Unit) -> Fraction | None:
+    """What is released or ready before the start is so at the start. Due in the year 9999 is never due."""
+    offset = calendar.number(moment, unit, end_of_day=name == "due")
+    if name != "due":
+        return max(offset, Fraction(0))
+    return None if offset * unit.seconds > LARGEST_TIME else offset
+
+
+def _number(name: str, moment: Moment, calendar: Calendar, unit: Unit) -> Number | None:
+    offset = _offset(name, moment, calendar, unit)
+    return None if offset is None else plain(offset)
