@@ -11,8 +11,8 @@ from lagflow.cli.signals import raise_on_signals
 from lagflow.instances.errors import InputError, printable, warn
 from lagflow.instances.files import write_file
 from lagflow.pipelines.outcome import StopReason
-from lagflow.pipelines.report.comparison import comparison_tables
-from lagflow.pipelines.report.outputs import Output, Plot, render_result, render_study, result_lines
+from lagflow.pipelines.report.comparison import study_tables
+from lagflow.pipelines.report.outputs import Output, Plot, may_hold_schedule, render_result, render_study, result_lines
 from lagflow.pipelines.report.study import Study
 from lagflow.pipelines.report.terminal import Line, table_lines
 from lagflow.pipelines.result import Result
@@ -42,9 +42,7 @@ class Delivery:
     def result(self, result: Result) -> int:
         """Returns the exit code that the result calls for."""
         if result.schedule is None:
-            for path in [path for path, output in self._files.items() if output.needs_schedule]:
-                warn(f"there is no schedule, so {printable(str(path))} was not written.")
-                del self._files[path]
+            self._spare_earlier_files()
         most_rows = _MOST_ROWS_ON_A_TERMINAL if sys.stdout.isatty() else None
         self._deliver(partial(render_result, result), lambda width: result_lines(result, width, most_rows))
         if result.stop_reason is StopReason.SOLVER_ERROR:
@@ -53,9 +51,14 @@ class Delivery:
         return 0 if result.schedule else 3
 
     def study(self, study: Study, plot: Plot) -> None:
-        self._deliver(
-            partial(render_study, study, plot=plot), lambda width: table_lines(comparison_tables(study), width)
-        )
+        self._deliver(partial(render_study, study, plot=plot), lambda width: table_lines(study_tables(study), width))
+
+    def _spare_earlier_files(self) -> None:
+        for path, output in list(self._files.items()):
+            if (earlier := may_hold_schedule(path)) or output.needs_schedule:
+                kept = ". It still holds what an earlier run wrote" if earlier else ""
+                warn(f"there is no schedule, so {printable(str(path))} was not written{kept}.")
+                del self._files[path]
 
     def _deliver(self, render: Callable[[Output], bytes], lines: Callable[[int], Iterable[Line]]) -> None:
         """One file that fails does not cost the others. The quick JSON goes first, in case time is short."""

@@ -7,6 +7,7 @@ from statistics import fmean, geometric_mean
 
 from lagflow.instances.numbers import as_text
 from lagflow.pipelines.report.checking import cross_check
+from lagflow.pipelines.report.provenance import differences, lagflow_version_of, provenance_table, short_warning
 from lagflow.pipelines.report.spreadsheets import Value
 from lagflow.pipelines.report.study import Study, is_solved
 from lagflow.pipelines.report.summary import percent
@@ -36,6 +37,10 @@ class MethodSummary:
     largest_gap: float | None
 
 
+def study_tables(study: Study) -> list[Table]:
+    return [*comparison_tables(study), provenance_table(study)]
+
+
 def comparison_tables(study: Study) -> list[Table]:
     tables = [_summary(study), _effort(study), _ratios(study), _cross_check(study), _missing(study)]
     return [table for table in tables if table]
@@ -61,7 +66,8 @@ def summarise(study: Study) -> Iterator[MethodSummary]:
 
 
 def run_records(study: Study) -> Iterator[dict[str, Value]]:
-    """One for each result file."""
+    """One for each result file. New keys go last, since scripts may count the columns."""
+    differing = "; ".join(differences(study)) or None
     for entry in study.entries:
         result, method, origin = entry.result, entry.result.method, entry.result.instance.origin
         yield {
@@ -75,6 +81,11 @@ def run_records(study: Study) -> Iterator[dict[str, Value]]:
             **{key: getattr(result, key) for key in ("model_objective", "nodes", "seconds", "cpu_seconds")},
             "host": _plain((result.machine or {}).get("host")),
             "file": entry.file,
+            "lagflow_version": lagflow_version_of(result),
+            "cpu": _plain((result.machine or {}).get("cpu")),
+            "gap_limit": method.gap,
+            "memory_limit": method.memory_limit,
+            "warning": differing and f"the runs differ in: {differing}",
         }
 
 
@@ -126,7 +137,7 @@ def _summary(study: Study) -> Table:
             "Solved is proved, or a published model solved to its end, right or wrong. Such a model has no valid "
             "bound, and so no gap: it proves only a total of 0."
         )
-    return Table("Summary by method", [_METHOD, *map(Column, titles)], rows, notes)
+    return Table("Summary by method", [_METHOD, *map(Column, titles)], rows, [*notes, *short_warning(study)])
 
 
 def _effort(study: Study) -> Table:
@@ -148,7 +159,7 @@ def _effort(study: Study) -> Table:
     )
     if incomplete:
         note += " Where runs are missing, the mean is over fewer instances than its neighbours', and does not compare."
-    return Table("Table 1: nodes and CPU seconds", [*_GROUP_COLUMNS, *columns], rows, [note])
+    return Table("Table 1: nodes and CPU seconds", [*_GROUP_COLUMNS, *columns], rows, [note, *short_warning(study)])
 
 
 def _baselines(study: Study) -> dict[str, str]:
@@ -191,7 +202,8 @@ def _ratios(study: Study) -> Table | None:
         for label in baselines
     ]
     searches = [f"{label} is set against {base}." for label, base in baselines.items() if label.startswith("builtin")]
-    return Table("Table 2: time ratios to F1", [*_GROUP_COLUMNS, *columns], rows, [note, *searches])
+    notes = [note, *searches, *short_warning(study)]
+    return Table("Table 2: time ratios to F1", [*_GROUP_COLUMNS, *columns], rows, notes)
 
 
 def _cross_check(study: Study) -> Table:

@@ -26,7 +26,8 @@ _NO_DATE = {"svg": {"Date": None, "Creator": None, "Format": None, "Type": None}
 
 def picture(draw: Callable[[], Figure], kind: str) -> bytes:
     """`kind` is svg, png or pdf."""
-    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    for chatty in "fontTools", "matplotlib.font_manager":
+        logging.getLogger(chatty).setLevel(logging.ERROR)
     data = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

@@ -1,5 +1,6 @@
 """Every form in which a result or a study can be written, and the suffix that picks each."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 from functools import partial
@@ -10,8 +11,10 @@ from lagflow.instances.documents import dump_json
 from lagflow.instances.errors import InputError, printable
 from lagflow.instances.files import StrPath, write_file
 from lagflow.pipelines.report.checking import cross_check
-from lagflow.pipelines.report.comparison import comparison_tables, missing_runs, run_records, summarise
+from lagflow.pipelines.report.comparison import missing_runs, run_records, study_tables, summarise
+from lagflow.pipelines.report.fonts import load_matplotlib
 from lagflow.pipelines.report.markup import latex, markdown
+from lagflow.pipelines.report.provenance import differences, provenance
 from lagflow.pipelines.report.spreadsheets import Rows, csv_file, xlsx_file
 from lagflow.pipelines.report.study import Study
 from lagflow.pipelines.report.summary import schedule_rows, schedule_table, summary, summary_rows, verdict
@@ -65,6 +68,8 @@ _SUFFIXES = {
     ".tex": Output.LATEX,
     ".txt": Output.TABLE,
 }
+_SAYS_NO_SCHEDULE = re.compile(rb'No schedule: the run|"status": ?"none"')
+_SAYS_SCHEDULE = re.compile(rb'total tardiness \d|"status": ?"(optimal|feasible)"')
 
 
 def result_lines(result: Result, width: int = FILE_WIDTH, most_rows: int | None = None) -> Iterator[Line]:
@@ -98,6 +103,7 @@ def render_result(result: Result, output: Output | str) -> bytes:
         return csv_file(schedule_rows(schedule))
     if output is Output.XLSX:
         return xlsx_file({"Schedule": schedule_rows(schedule), "Summary": summary_rows(result)}, "tardiness")
+    load_matplotlib()
     from lagflow.pipelines.report.drawing import label, picture
     from lagflow.pipelines.report.gantt import gantt_figure
 
@@ -114,11 +120,12 @@ def render_study(study: Study, output: Output | str, plot: Plot | str = Plot.PRO
         rows: Rows = [list(records[0]), *(list(record.values()) for record in records)]
         return csv_file(rows) if output is Output.CSV else xlsx_file({"Runs": rows}, "gap")
     if output.is_picture:
+        load_matplotlib()
         from lagflow.pipelines.report.drawing import picture
         from lagflow.pipelines.report.plots import profile_figure, solved_figure
 
         return picture(partial(profile_figure if Plot(plot) is Plot.PROFILE else solved_figure, study), output)
-    tables = comparison_tables(study)
+    tables = study_tables(study)
     if output is Output.HTML:
         from lagflow.pipelines.report.page import page
 
@@ -134,6 +141,15 @@ def save_result(result: Result, path: StrPath) -> None:
 
 def save_study(study: Study, path: StrPath, plot: Plot | str = Plot.PROFILE) -> None:
     write_file(path, render_study(study, Output.for_path(path), plot))
+
+
+def may_hold_schedule(path: StrPath) -> bool:
+    """True of any file with something in it, unless lagflow wrote it for a run that had no schedule."""
+    try:
+        data = Path(path).read_bytes() if Path(path).is_file() else b""
+    except OSError:
+        return True
+    return bool(data.strip()) and (not _SAYS_NO_SCHEDULE.search(data) or bool(_SAYS_SCHEDULE.search(data)))
 
 
 def _result_tables(result: Result) -> list[Table]:
@@ -156,5 +172,7 @@ def _study_document(study: Study) -> dict[str, object]:
         "contradictions": check.contradictions,
         "missing": [{"instance": instance, "method": method} for instance, method in missing_runs(study)],
         "skipped": study.skipped,
+        "provenance": provenance(study),
+        "warnings": list(differences(study).values()),
         "runs": list(run_records(study)),
     }

@@ -1,5 +1,6 @@
 """How methods compare over a study: a performance profile, and instances solved over time."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from math import inf
@@ -7,7 +8,9 @@ from math import inf
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from lagflow.instances.errors import printable
 from lagflow.pipelines.report.drawing import label
+from lagflow.pipelines.report.provenance import one_line, short_warning
 from lagflow.pipelines.report.study import Study, is_solved
 
 # Differences below this are noise, and would dominate the ratios.
@@ -44,7 +47,7 @@ def solved_figure(study: Study) -> Figure:
 
 
 def _staircases(study: Study, values: Mapping[str, Sequence[float]], title: str, x_label: str) -> Figure:
-    figure = Figure(figsize=(9, 4), layout="constrained")
+    figure = Figure(figsize=(9, 4.4), layout="constrained")
     axes = figure.subplots()
     count = len(next(iter(values.values())))
     finite = [value for each in values.values() for value in each if value < inf] or [1.0]
@@ -62,4 +65,8 @@ def _staircases(study: Study, values: Mapping[str, Sequence[float]], title: str,
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid(color="#eeeeee")
     figure.legend(loc="outside right upper", frameon=False)
+    caption = [
+        line for text in (one_line(study), *short_warning(study)) for line in textwrap.wrap(printable(text), 160)
+    ]
+    figure.supxlabel("\n".join(caption), x=0.01, ha="left", fontsize=7, color="#555555")
     return figure

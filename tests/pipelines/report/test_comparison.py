@@ -3,8 +3,10 @@
 import csv
 import io
 import json
+import re
 from dataclasses import replace
 from math import inf
+from zipfile import ZipFile
 
 import pytest
 
@@ -13,9 +15,10 @@ from lagflow.pipelines import Method, Result, Settings, StopReason, solve
 from lagflow.pipelines.report import cross_check, read_study, render_study, save_result
 from lagflow.pipelines.report.comparison import comparison_tables
 from lagflow.pipelines.report.plots import profile_ratios, solving_times
+from lagflow.pipelines.report.provenance import differences, provenance
 from lagflow.pipelines.report.terminal import table_lines
 
-from support import instance_of, lagflow
+from support import CHECKOUT, instance_of, lagflow
 
 FIRST, SECOND, LARGER = generate(10, seed=1), generate(10, seed=2), generate(15, max_lag=0)
 
@@ -135,3 +138,44 @@ def test_a_damaged_file_is_named_and_skipped(tmp_path, study):
     (tmp_path / "0.json").write_text((tmp_path / "0.json").read_text()[:100])
     with pytest.warns(LagflowWarning, match=r"0\.json"):
         assert len(read_study([tmp_path]).entries) == 5
+
+
+def made_on(result, host, cpu="Zen 4", version="0.2.0"):
+    return replace(result, machine={"host": host, "cpu": cpu, "lagflow": version})
+
+
+@pytest.mark.parametrize("output", ["table", "markdown", "latex", "html", "json", "csv", "xlsx", "svg"])
+def test_every_form_says_where_the_runs_came_from_and_how_they_differ(tmp_path, output):
+    one = made_on(run(FIRST, "F1", 1, version="1.15.1", threads=1, seed=7341), "node17")
+    other = made_on(run(FIRST, "F3", 1, version="1.12.0", threads=1, seed=7341), "node17", cpu="Skylake")
+    data = render_study(study_of(tmp_path, [one, other]), output)
+    text = ZipFile(io.BytesIO(data)).read("xl/worksheets/sheet1.xml").decode() if output == "xlsx" else data.decode()
+    assert all(fact in text for fact in ("0.2.0", "1.15.1", "1.12.0", "node17", "Zen 4", "Skylake"))
+    assert "7341" in text
+    assert re.search(r"differ in:? highs version[,;] processor", text) or "differ in processor" in text
+
+
+@pytest.mark.parametrize(
+    ("name", "other"),
+    [
+        ("lagflow version", made_on(run(SECOND, "F1", 1), "a", version="0.3.0")),
+        ("highs version", made_on(run(SECOND, "F1", 1, version="9"), "a")),
+        ("time limit", made_on(run(FIRST, "F3", 1, time_limit=60), "a")),
+        ("gap limit", made_on(run(FIRST, "F3", 1, gap=0.01), "a")),
+        ("threads", made_on(run(FIRST, "F3", 1, threads=8), "a")),
+        ("seed", made_on(run(FIRST, "F3", 1, seed=2), "a")),
+        ("machine", made_on(run(SECOND, "F1", 1), "b")),
+        ("processor", made_on(run(SECOND, "F1", 1), "a", cpu="Skylake")),
+        (None, made_on(run(FIRST, "F1", 1, solver="cbc", version="2.10"), "a")),
+    ],
+)
+def test_only_what_differs_is_warned_of(tmp_path, name, other):
+    study = study_of(tmp_path, [made_on(run(FIRST, "F1", 1), "a"), other])
+    assert list(differences(study)) == ([name] if name else [])
+    assert ("Warning" in render_study(study, "table").decode()) == bool(name)
+
+
+def test_results_of_the_first_release_say_what_they_recorded():
+    facts = provenance(read_study([CHECKOUT / "tests/stored/results"]))
+    assert facts["builtin"]["lagflow version"] == ["0.1.0"]
+    assert facts["highs F1"]["lagflow version"] == ["not recorded"]
