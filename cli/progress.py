@@ -3,7 +3,9 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from fractions import Fraction
+from math import ceil
 from threading import Event
 
 from rich import progress
@@ -15,15 +17,15 @@ from lagflow.pipelines.outcome import Monitor, Progress
 
 
 @contextmanager
-def run_monitor(stop: Event) -> Iterator[Monitor]:
+def run_monitor(stop: Event, time_limit: float | None = None, unit: str | None = None) -> Iterator[Monitor]:
     if not sys.stderr.isatty():
         yield Monitor(on_notice=tell, stop=stop)
         return
 
-    columns = (progress.SpinnerColumn("line"), progress.TimeElapsedColumn(), "{task.description}")
-    with _display(*columns) as display:
-        task = display.add_task(_described(Progress()), total=None)
-        yield Monitor(lambda now: display.update(task, description=_described(now)), tell, stop)
+    limit = f"of at most {timedelta(seconds=ceil(time_limit))}  " if time_limit else ""
+    with _display(progress.SpinnerColumn("line"), progress.TimeElapsedColumn(), "{task.description}") as display:
+        task = display.add_task(limit + _described(Progress(), unit), total=None)
+        yield Monitor(lambda now: display.update(task, description=limit + _described(now, unit)), tell, stop)
 
 
 @contextmanager
@@ -47,8 +49,8 @@ def _display(*columns: str | progress.ProgressColumn) -> progress.Progress:
     )
 
 
-def _described(now: Progress) -> str:
+def _described(now: Progress, unit: str | None) -> str:
     def shown(value: Fraction | None) -> str:
-        return "-" if value is None else as_text(plain(value))
+        return "-" if value is None else f"{as_text(plain(value))} {unit or ''}".rstrip()
 
-    return f"best {shown(now.best)}  bound {shown(now.bound)}  (Ctrl-C stops, and keeps the best)"
+    return f"best {shown(now.best)}  bound {shown(now.bound)}  (Ctrl-C keeps the best)"
