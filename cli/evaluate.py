@@ -1,6 +1,5 @@
 """`lagflow evaluate`."""
 
-import csv
 from typing import Annotated
 
 from typer import Option
@@ -8,9 +7,10 @@ from typer import Option
 from lagflow.cli import options
 from lagflow.cli.files import open_input
 from lagflow.instances import Instance
-from lagflow.instances.reading import TableOptions
+from lagflow.instances.options import ReadingOptions, split_ids
 
 
+@options.reads_instances
 def evaluate(
     instance: options.InstancePath = None,
     sequence: Annotated[
@@ -18,9 +18,8 @@ def evaluate(
     ] = None,
     json: options.Json = False,
     outputs: options.Outputs = None,
-    columns: options.Columns = None,
-    sheet: options.Sheet = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: ReadingOptions,
 ) -> None:
     """Score an order of your own.
 
@@ -34,12 +33,10 @@ def evaluate(
 
     delivery = Delivery(outputs, [instance], json=json)
     with open_input(instance, "evaluate orders.csv") as source:
-        jobs = instance_in(source, TableOptions(columns, sheet, decimal))
+        jobs = instance_in(source, reading)
     delivery.result(score(jobs, None if sequence is None else _ids(sequence, jobs)))
 
 
 def _ids(sequence: str, instance: Instance) -> list[str]:
-    """Commas or line breaks part the ids. One with a comma of its own goes in double quotes."""
     known = {job.id for job in instance.jobs}
-    cells = [cell for row in csv.reader(sequence.splitlines(keepends=True), skipinitialspace=True) for cell in row]
-    return [cell if cell in known else cell.strip() for cell in cells if cell.strip()]
+    return [name if name in known else name.strip() for name in split_ids(sequence)]

@@ -1,19 +1,19 @@
 """`lagflow gen`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from lagflow.cli import console
 from lagflow.cli.files import DASH
-from lagflow.cli.options import Seed, one_of
-from lagflow.instances import InputError, generate, generate_suite, write_instance
+from lagflow.cli.options import Closed, Hours, LagsPause, Seed, Start, one_of
+from lagflow.instances import Calendar, InputError, Scheme, generate, generate_suite, write_instance
 from lagflow.instances.documents import dump_instance
 from lagflow.instances.errors import printable
 from lagflow.instances.files import make_folder
-
-_SCHEMES = one_of("paper", "hard")
+from lagflow.instances.options import START_EXAMPLE
+from lagflow.instances.shops import reading_options
 
 
 def gen(
@@ -22,16 +22,33 @@ def gen(
         Option("-n", "--jobs", metavar="N", help="How many jobs (20). With --suite, a size to keep; may be repeated."),
     ] = None,
     scheme: Annotated[
-        str | None, Option(metavar="paper|hard", autocompletion=_SCHEMES, help="The paper's due dates, or tight ones.")
+        str | None,
+        Option(
+            metavar="NAME",
+            autocompletion=one_of(*Scheme),
+            help="paper (the default); hard, with tight due dates; or like a shop: days, products, bottleneck, seconds.",
+        ),
     ] = None,
     max_lag: Annotated[int | None, Option(metavar="N", help="The longest lag (7 for paper, 50 for hard).")] = None,
     tardiness_factor: Annotated[
-        float | None, Option(metavar="T", help="Hard only: how early due dates are (0.6).")
+        float | None, Option(metavar="T", help="How early due dates are, for hard, bottleneck and seconds (0.6).")
     ] = None,
-    due_range: Annotated[float | None, Option(metavar="R", help="Hard only: how spread out they are (0.6).")] = None,
+    due_range: Annotated[float | None, Option(metavar="R", help="How spread out they are (0.6).")] = None,
+    max_weight: Annotated[int | None, Option(metavar="W", help="Add weights from 1 to W.")] = None,
+    release_range: Annotated[
+        float | None, Option(metavar="F", help="Add release dates from 0 to F times machine 1's work.")
+    ] = None,
+    lag_window: Annotated[int | None, Option(metavar="W", help="Add maximal lags: the lag plus 0 to W.")] = None,
+    start: Start = None,
+    hours: Hours = None,
+    closed: Closed = None,
+    lags_pause: LagsPause = None,
     seed: Seed = 1,
     suite: Annotated[
-        str | None, Option(metavar="paper|hard", autocompletion=_SCHEMES, help="Write a whole suite to the folder -o.")
+        str | None,
+        Option(
+            metavar="paper|hard", autocompletion=one_of("paper", "hard"), help="Write a whole suite to the folder -o."
+        ),
     ] = None,
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="PATH", help="A file, or a suite's folder.")
@@ -43,14 +60,24 @@ def gen(
     Examples:
       lagflow gen -n 40 --scheme hard --seed 7 -o instance.json
       lagflow gen --suite paper -o instances
+      lagflow gen -n 30 --scheme days --max-weight 5 --start "2027-01-04 06:00" --hours "Mon-Fri 06:00-14:00"
     """
+    shop = reading_options(start=start, hours=hours, closed=closed and ",".join(closed), lags_pause=lags_pause)
+    if not shop.start and (shop.hours or shop.closed or shop.lags_pause):
+        raise InputError(f"a calendar needs the moment that the plan starts. Add, for example, {START_EXAMPLE}.")
+    common: dict[str, Any] = {
+        "max_lag": max_lag,
+        "seed": seed,
+        "max_weight": max_weight,
+        "release_range": release_range,
+        "lag_window": lag_window,
+        "calendar": shop.start and Calendar(shop.start, shop.hours, shop.closed or (), bool(shop.lags_pause)),
+    }
     if suite is None:
         if jobs and len(jobs) > 1:
             raise InputError("-n is given twice, but one instance has one size. Add --suite, or drop one.")
         size = jobs[0] if jobs else 20
-        instance = generate(
-            size, scheme or "paper", max_lag=max_lag, tardiness_factor=tardiness_factor, due_range=due_range, seed=seed
-        )
+        instance = generate(size, scheme or "paper", tardiness_factor=tardiness_factor, due_range=due_range, **common)
         if output in (None, DASH):
             console.emit(dump_instance(instance))
         elif output and output.suffix.lower() in (".csv", ".tsv", ".xlsx"):
@@ -60,7 +87,7 @@ def gen(
         return
     if (scheme or suite).lower() != suite.lower() or tardiness_factor is not None or due_range is not None:
         raise InputError("a suite sets its own --scheme, --tardiness-factor and --due-range. Drop them.")
-    instances = list(generate_suite(suite, jobs or (), max_lag=max_lag, seed=seed))
+    instances = list(generate_suite(suite, jobs or (), **common))
     if output is None or output == DASH:
         raise InputError("a suite is many files. Name their folder, as in -o instances.")
     make_folder(output)

@@ -1,13 +1,16 @@
 """Options that several commands share, and turning their text into values."""
 
+import inspect
 import re
 from collections.abc import Callable, Sequence
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from lagflow.instances.errors import InputError, quoted
+from lagflow.instances.shops import reading_options
 
 
 def one_of(*names: str) -> Callable[[str], list[str]]:
@@ -55,6 +58,70 @@ Outputs = Annotated[
         help="Save by suffix: .json, .csv, .xlsx, .svg, .png, .pdf, .html, .md, .tex or .txt. May be repeated.",
     ),
 ]
+
+
+Start = Annotated[
+    str | None, Option(metavar="WHEN", help='Time 0, which dates and hours need: "2027-01-04 06:00", now or today.')
+]
+Hours = Annotated[
+    str | None,
+    Option(metavar="SHIFTS", help='When the machines work: "Mon-Fri 06:00-14:00, 14:30-22:00; Sat 06:00-12:00".'),
+]
+Closed = Annotated[
+    list[str] | None, Option(metavar="DAYS", help="Days with no work: 2027-01-06,2027-03-26..2027-03-29.")
+]
+LagsPause = Annotated[
+    bool | None,
+    Option("--lags-pause/--no-lags-pause", help="Lags count working time only. Default: round the clock."),
+]
+_READING = {
+    "columns": Columns,
+    "sheet": Sheet,
+    "decimal": Decimal,
+    "dates": Annotated[
+        str | None,
+        Option(metavar="dmy|mdy", autocompletion=one_of("dmy", "mdy"), help="How to read a date such as 03/04/2027."),
+    ],
+    "visible_only": Annotated[
+        bool | None, Option("--visible-only/--all-rows", help="Leave out hidden, filtered and struck-through rows.")
+    ],
+    "order_by": Annotated[str | None, Option(metavar="COLUMN", help="Take a table's rows in this column's order.")],
+    "unit": Annotated[
+        str | None,
+        Option(metavar="s|min|h", autocompletion=one_of("s", "min", "h"), help="Of numbers, if the file names none."),
+    ],
+    "start": Start,
+    "hours": Hours,
+    "closed": Closed,
+    "lags_pause": LagsPause,
+    "ready": Annotated[
+        str | None, Option(metavar="T1,T2", help="When each machine comes free: numbers, times of day or dates.")
+    ],
+    "first": Annotated[list[str] | None, Option(metavar="IDS", help="Jobs that run first, in this order: A,B.")],
+    "shop": Annotated[
+        Path | None, Option(metavar="FILE", help="A TOML file with any of --columns to --first. An option wins.")
+    ],
+}
+
+
+def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command all the reading and shop options in the place of its parameter `reading`."""
+
+    @wraps(command)
+    def with_options(**values: Any) -> None:
+        given = {name: values.pop(name) for name in _READING}
+        # A list that is given twice must not lose its first half.
+        given |= {name: ",".join(given[name]) if given[name] else None for name in ("closed", "first")}
+        command(**values, reading=reading_options(**given))
+
+    own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in _READING.items()
+    ]
+    vars(with_options)["__signature__"] = inspect.Signature([*own, *added])
+    with_options.__annotations__ = {each.name: each.annotation for each in (*own, *added)}
+    return with_options
 
 
 def parse_gap(text: str) -> float:

@@ -9,9 +9,12 @@ from typer import Argument, Exit, Option
 from lagflow.cli import options
 from lagflow.cli.files import open_input
 from lagflow.cli.signals import stop_on_signals
-from lagflow.instances.reading import TableOptions, instance_from_source
+from lagflow.instances.errors import InputError
+from lagflow.instances.options import ReadingOptions
+from lagflow.instances.reading import instance_from_source
 
 
+@options.reads_instances
 def solve(
     path: Annotated[
         Path | None,
@@ -46,15 +49,16 @@ def solve(
     keep: options.Keep = None,
     json: options.Json = False,
     outputs: options.Outputs = None,
-    columns: options.Columns = None,
-    sheet: options.Sheet = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: ReadingOptions,
 ) -> None:
     """Find the order with the least total tardiness.
 
     \b
     Examples:
       lagflow solve orders.xlsx -o plan.xlsx -o plan.html
+      lagflow solve orders.csv --unit min --start "2027-01-04 06:00" --hours "Mon-Fri 06:00-14:00"
+      lagflow solve plan.xlsx --shop shop.toml --start now --ready 30,95 --first A,B
       lagflow solve model.lp --solver cbc --time-limit 600 -o result.json
     """
     from lagflow.cli.delivery import Delivery
@@ -77,9 +81,15 @@ def solve(
     delivery = Delivery(outputs, [path], json=json)
     with open_input(path, "solve orders.csv") as source:
         if is_model(source):
+            if given := [word.partition("=")[0] for word in reading.shop.arguments()]:
+                raise InputError(
+                    f"{source.name} is a model, which is solved as it was built. Give {', '.join(given)} to build, "
+                    f"as in `lagflow build {source.name} {given[0]} ... | lagflow solve`."
+                )
+            reading.warn_of_unused(source.name, "a model", None)
             run = partial(solving.solve_model_source, source)
         else:
-            run = partial(solving.solve, instance_from_source(source, TableOptions(columns, sheet, decimal)))
+            run = partial(solving.solve, instance_from_source(source, reading))
         with stop_on_signals() as stop:
             with run_monitor(stop) as monitor:
                 result = run(settings, monitor, keep=keep)

@@ -10,6 +10,7 @@ from lagflow.instances.options import ReadingOptions
 from lagflow.instances.problem import Instance, Job
 from lagflow.instances.reading import read_instance
 from lagflow.instances.schedule import Schedule, ScheduledJob, evaluate
+from lagflow.instances.shops import with_shop
 from lagflow.instances.units import Unit
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "generate",
     "generate_suite",
     "read_instance",
+    "with_shop",
     "write_instance",
 ]
 

@@ -14,6 +14,7 @@ from lagflow.instances.moments import DayRange, Moment, iso, midnight, parse_clo
 from lagflow.instances.numbers import DECIMAL_PLACES, Number, plain
 from lagflow.instances.units import Unit
 
+CALENDAR_KEYS = ("start", "hours", "closed", "lags_pause")
 _MICROSECOND = timedelta(microseconds=1)
 
 

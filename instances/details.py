@@ -3,7 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
+from decimal import Decimal
+from typing import Any
 
+from lagflow.instances.moments import iso, parse_moment
 from lagflow.instances.numbers import Number
 
 Detail = str | Number | date | time | timedelta | None
@@ -16,3 +19,42 @@ class Details:
     headers: Sequence[str]
     rows: Mapping[str, Sequence[Detail]]
     fields: Mapping[str, int] = field(default_factory=dict)
+
+
+def details_document(details: Details) -> dict[str, object]:
+    """A date or a duration is an object, so that it comes back as one and text stays text."""
+    rows = {name: [*map(_written, cells)] for name, cells in details.rows.items()}
+    return {"headers": list(details.headers), "fields": dict(details.fields), "rows": rows}
+
+
+def details_from_document(document: Mapping[str, Any], ids: Sequence[str]) -> Details:
+    """A `ValueError` is a whole clause."""
+    try:
+        headers, fields = tuple(document["headers"]), dict(document["fields"])
+        rows = {name: tuple(map(_read, document["rows"][name])) for name in ids}
+        if (
+            all(isinstance(header, str) for header in headers)
+            and all(type(column) is int and 0 <= column < len(headers) for column in fields.values())
+            and all(len(cells) == len(headers) for cells in rows.values())
+        ):
+            return Details(headers, rows, fields)
+    except (LookupError, TypeError, ValueError, ArithmeticError):
+        pass
+    raise ValueError('"details" is not a table with a row for each job')
+
+
+def _written(cell: Detail) -> object:
+    if isinstance(cell, date | time):
+        return {"at": iso(cell)}
+    if isinstance(cell, timedelta):
+        return {"seconds": cell.total_seconds()}
+    # JSON has no infinity, and orjson no whole numbers past 64 bits.
+    if isinstance(cell, Decimal) and not cell.is_finite():
+        return str(cell)
+    return Decimal(cell) if type(cell) is int and abs(cell) >= 2**63 else cell
+
+
+def _read(cell: Any) -> Detail:
+    if cell is None or isinstance(cell, str | int | Decimal):
+        return cell
+    return parse_moment(cell["at"]) if "at" in cell else timedelta(seconds=float(cell["seconds"]))

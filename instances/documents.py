@@ -4,20 +4,28 @@ import json
 import re
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 import orjson
 
-from lagflow.instances.errors import MOST_FAULTS_LISTED, InputError, NewerFormatError, fault_list, listed, quoted, warn
-from lagflow.instances.numbers import checked_time
-from lagflow.instances.problem import MOST_JOBS, TIME_FIELDS, TOO_MANY_JOBS, Instance, Job, checked_id
+from lagflow.instances.calendars import CALENDAR_KEYS, Calendar
+from lagflow.instances.drafts import Draft
+from lagflow.instances.errors import InputError, NewerFormatError, listed, quoted, warn
+from lagflow.instances.jobs import TIME_FIELDS, WIDER_FIELDS
+from lagflow.instances.json_fields import DATED_FIELDS, EXAMPLE, draft_jobs, shop_fields
+from lagflow.instances.moments import Moment, iso, parse_moment, range_text
+from lagflow.instances.options import checked_option
+from lagflow.instances.problem import MOST_JOBS, TOO_MANY_JOBS, Instance
 
-INSTANCE_FORMAT = "lagflow-instance/1"
-# Far more than 20,000 jobs and their schedule need, and few enough to parse in a second.
+INSTANCE_FORMAT = "lagflow-instance/2"
+# Far more than 20,000 jobs need, and few enough to parse in a second.
 _MOST_VALUES = 1_000_000
-_PLAIN_NUMBER = re.compile(r" *-?[0-9]{1,20}(\.[0-9]{1,20})? *")
-_EXAMPLE = '{"jobs": [{"a": 3, "b": 4, "lag": 1, "due": 9}]}'
+_KEYS = ("format", "name", "jobs", "origin")
+_WIDER_KEYS = ("ready", "ready_at", "first", "calendar", *CALENDAR_KEYS)
+_WIDER_JOB_KEYS = (*WIDER_FIELDS, *(f"{name}_at" for name in DATED_FIELDS))
 
 
 def dump_json(document: object, *, indent: bool = True) -> bytes:
@@ -25,10 +33,10 @@ def dump_json(document: object, *, indent: bool = True) -> bytes:
     return orjson.dumps(document, default=_exact_number, option=layout)
 
 
-def parse_json(text: str, source: str) -> Any:
+def parse_json(text: str, source: str, most_values: int = _MOST_VALUES) -> Any:
     """Decimals come back as `Decimal`. orjson would round them to floats, so this is the standard parser."""
-    if _holds_too_many_values(text):
-        raise InputError(f"{source} holds over a million values; the limit is {MOST_JOBS:,} jobs. Split it.")
+    if _holds_too_many_values(text, most_values):
+        raise InputError(f"{source} holds over {most_values:,} values; the limit is {MOST_JOBS:,} jobs. Split it.")
     try:
         return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -40,28 +48,56 @@ def parse_json(text: str, source: str) -> Any:
         raise InputError(f"{source} has a number or a nesting past every limit. Check the file.") from None
 
 
-def check_format(found: object, expected: str, source: str) -> None:
-    if found == expected:
-        return
-    family, version = expected.split("/")
-    other = re.fullmatch(r"(lagflow-\w+)/([0-9]{1,9})", str(found))
-    if other and other[1] == family and int(other[2]) > int(version):
-        raise NewerFormatError(f"{source} has the format {found}, which is newer than {expected}. Upgrade lagflow.")
+def format_name(kind: str, version: int) -> str:
+    return f"lagflow-{kind}/{version}"
+
+
+def check_format(found: object, newest: str, source: str) -> int:
+    """Returns the version, which may be any up to the newest."""
+    family, version = newest.split("/")
+    if other := re.fullmatch(rf"{family}/([1-9][0-9]{{0,8}})", str(found)):
+        if int(other[1]) > int(version):
+            raise NewerFormatError(f"{source} has the format {found}, which is newer than {newest}. Upgrade lagflow.")
+        return int(other[1])
     kind = family.removeprefix("lagflow-")
-    raise InputError(f"{source} has the format {quoted(found)}, not {expected}. Pass a lagflow {kind} file.")
+    raise InputError(f"{source} has the format {quoted(found)}, not {newest}. Pass a lagflow {kind} file.")
 
 
-def instance_document(instance: Instance) -> dict[str, object]:
-    jobs = [{"id": job.id, "a": job.a, "b": job.b, "lag": job.lag, "due": job.due} for job in instance.jobs]
-    origin = {"origin": dict(instance.origin)} if instance.origin else {}
-    return {"format": INSTANCE_FORMAT, "name": instance.name, "jobs": jobs, **origin}
+def instance_document(instance: Instance, *, as_numbers: bool = True) -> dict[str, object]:
+    """With only the keys that it uses. A time that came as a date is a number with the date beside it, or the date."""
+    given = Draft.of(instance)
+
+    def dated(key: str, number: object, value: object) -> dict[str, object]:
+        written = iso(value) if isinstance(value, Moment) else value
+        return {key: number, f"{key}_at": written} if as_numbers and written != number else {key: written}
+
+    keys = [*TIME_FIELDS, *(key for key in WIDER_FIELDS if key in instance.features)]
+    if any(isinstance(job.release, Moment) for job in given.jobs) and "release" not in keys:
+        keys.append("release")
+    jobs = [{key: getattr(job, key) for key in ("id", *keys)} for job in instance.jobs]
+    for entry, job in zip(jobs, given.jobs, strict=True) if instance.dates else ():
+        for key in filter(entry.__contains__, DATED_FIELDS):
+            entry |= dated(key, entry[key], getattr(job, key))
+    ready = tuple(iso(time) if isinstance(time, Moment) else time for time in given.ready)
+    document = {
+        "format": format_name("instance", instance.format_version),
+        "name": instance.name,
+        "unit": instance.unit,
+        "machines": instance.machines,
+        "calendar": instance.calendar and _calendar_document(instance.calendar),
+        **(dated("ready", instance.ready, ready) if any(ready) else {}),
+        "first": instance.first,
+        "jobs": jobs,
+        "origin": dict(instance.origin),
+    }
+    return {key: value for key, value in document.items() if value or key == "name"}
 
 
 def dump_instance(instance: Instance) -> bytes:
     """The instance's file: one job a line."""
     members = []
-    for key, value in instance_document(instance).items():
-        if isinstance(value, list):
+    for key, value in instance_document(instance, as_numbers=False).items():
+        if key == "jobs" and isinstance(value, list):
             text = b"[\n" + b",\n".join(b"  " + dump_json(job, indent=False) for job in value) + b"\n ]"
         else:
             text = dump_json(value, indent=False)
@@ -70,75 +106,104 @@ def dump_instance(instance: Instance) -> bytes:
 
 
 def instance_from_document(document: object, source: str, default_name: str = "instance") -> Instance:
+    return draft_from_document(document, source, default_name).instance(source=source)
+
+
+def draft_from_document(document: object, source: str, default_name: str) -> Draft:
     if isinstance(document, list):
         document = {"jobs": document}
     if not isinstance(document, dict):
-        raise InputError(f"{source} is not an instance. One looks like {_EXAMPLE}.")
-    check_format(document.get("format", INSTANCE_FORMAT), INSTANCE_FORMAT, source)
+        raise InputError(f"{source} is not an instance. One looks like {EXAMPLE}.")
+    version = check_format(document.get("format", INSTANCE_FORMAT), INSTANCE_FORMAT, source)
     entries = document.get("jobs")
     if not isinstance(entries, list) or not entries:
-        raise InputError(f'{source} has no jobs: "jobs" must be a list of at least one, as in {_EXAMPLE}.')
+        raise InputError(f'{source} has no jobs: "jobs" must be a list of at least one, as in {EXAMPLE}.')
     if len(entries) > MOST_JOBS:
         raise InputError(f"{source}: {TOO_MANY_JOBS}.")
     name, origin = document.get("name") or default_name, document.get("origin") or {}
     if not isinstance(name, str) or not isinstance(origin, dict) or not is_plain([name, origin]):
         raise InputError(f'{source}: "name" must be plain text and "origin" a plain object. Mend or remove them.')
-    jobs = _jobs(entries, source)
-    unknown = [key for key in document if key not in ("format", "name", "jobs", "origin")]
-    unknown += dict.fromkeys(key for entry in entries for key in entry if key not in ("id", *TIME_FIELDS))
+    jobs = draft_jobs(entries, source, version)
+    try:
+        labels = _labels(document, strict=document.get("format") == INSTANCE_FORMAT)
+        draft = Draft(jobs, name, origin, **labels, **(shop_fields(document) if version > 1 else {}))
+        draft = _with_dates_beside(draft, document) if version > 1 else draft
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    _warn_of_ignored_keys(document, labels, version, source)
+    return draft
+
+
+def _calendar_document(calendar: Calendar) -> dict[str, object]:
+    values = iso(calendar.start), calendar.hours, [*map(range_text, calendar.closed)], calendar.lags_pause
+    return {key: value for key, value in zip(CALENDAR_KEYS, values, strict=True) if value}
+
+
+def _labels(document: Mapping[str, object], strict: bool) -> dict[str, Any]:
+    """Files from before format 2 may use these keys for something else."""
+    labels: dict[str, Any] = {}
+    for key in filter(document.get, ("unit", "machines")):
+        try:
+            labels[key] = checked_option(key, document[key], '"unit"') if key == "unit" else _machines(document[key])
+        except InputError:
+            if strict:
+                raise
+    return labels
+
+
+def _machines(names: object) -> tuple[str, ...]:
+    if not isinstance(names, list) or [*map(type, names)] != [str, str] or not is_plain(names):
+        raise InputError(f'"machines" {quoted(names)} is not two names. Write them as in ["Saw", "Paint"].')
+    return tuple(names)
+
+
+def _with_dates_beside(draft: Draft, document: Mapping[str, Any]) -> Draft:
+    """Takes up the keys that end in _at, which must agree with the numbers that they stand beside."""
+    beside = {
+        (key, job.id): entry[f"{key}_at"]
+        for job, entry in zip(draft.jobs, document["jobs"], strict=True)
+        for key in DATED_FIELDS
+        if entry.get(f"{key}_at") is not None
+    }
+    if document.get("ready_at") is not None:
+        times = checked_option("ready", document["ready_at"], '"ready_at"')
+        beside |= {("ready", machine): at for machine, at in zip("12", times, strict=True) if isinstance(at, Moment)}
+    if not beside:
+        return draft
+    dates: dict[tuple[str, str], Moment] = {}
+    for place, value in beside.items():
+        with suppress(ValueError):
+            dates[place] = parse_moment(value)
+    instance = draft.instance()
+    dated = Draft.of(replace(instance, dates={**instance.dates, **dates}))
+    for key, owner in sorted(beside.keys() - dated.dates.keys())[:1]:
+        place = "" if key == "ready" else f"job {quoted(owner)}: "
+        remedy = f'Remove "{key}_at", and give "{key}" a number or a date'
+        raise InputError(f'{place}"{key}_at" {quoted(beside[key, owner])} is not the date that "{key}" is. {remedy}.')
+    return dated
+
+
+def _warn_of_ignored_keys(document: Mapping[str, Any], labels: Mapping[str, object], version: int, source: str) -> None:
+    extra = [key for key in document if key not in (*_KEYS, *labels) and document[key] is not None]
+    extra_of_jobs = dict.fromkeys(key for job in document["jobs"] for key in job if key not in ("id", *TIME_FIELDS))
+    unknown = [key for key in extra if key not in _WIDER_KEYS]
+    unknown += [key for key in extra_of_jobs if key not in _WIDER_JOB_KEYS]
     if unknown:
         warn(f"{source}: ignored keys that lagflow does not honour: {listed(unknown, most=100)}.")
-    return Instance(jobs, name, origin)
+    wider = [*filter(_WIDER_KEYS.__contains__, extra), *filter(_WIDER_JOB_KEYS.__contains__, extra_of_jobs)]
+    if wider and version == 1:
+        remedy = f'To use them, change "format" to "{INSTANCE_FORMAT}"'
+        warn(f"{source}: ignored keys that have no effect in lagflow-instance/1: {listed(wider, most=100)}. {remedy}.")
 
 
-def _jobs(entries: list[object], source: str) -> list[Job]:
-    jobs, faults = [], []
-    numbers: dict[str, int] = {}
-    for number, entry in enumerate(entries, 1):
-        if not isinstance(entry, dict):
-            faults.append(f"job {number}: {quoted(entry)} is not a job. Write it as in {_EXAMPLE}.")
-        else:
-            fields = {"id": f"J{number}", "lag": 0, **entry}
-            for key in TIME_FIELDS:
-                if isinstance(fields.get(key), str) and _PLAIN_NUMBER.fullmatch(fields[key]):
-                    fields[key] = Decimal(fields[key])
-            fields["id"] = str(fields["id"]) if type(fields["id"]) is int else fields["id"]
-            try:
-                jobs.append(job := Job(*(fields.get(key) for key in ("id", *TIME_FIELDS))))  # type: ignore[arg-type]
-                if (first := numbers.setdefault(job.id, number)) != number:
-                    faults.append(f"job {number}: the id {quoted(job.id)} repeats job {first}. Give each its own.")
-            except InputError:
-                faults += [f"job {number} ({quoted(fields['id'])}): {cause}." for cause in _causes(fields)]
-        if len(faults) > MOST_FAULTS_LISTED:
-            break
-    if faults:
-        raise fault_list(source, faults)
-    return jobs
-
-
-def _causes(fields: Mapping[str, object]) -> list[str]:
-    causes = []
-    for key in ("id", *TIME_FIELDS):
-        try:
-            if key == "id":
-                checked_id(fields[key])
-            else:
-                checked_time(fields[key], may_be_negative=key == "due")
-        except KeyError:
-            causes.append(f'"{key}" is missing (it has {listed(list(fields))}). Each job needs "a", "b" and "due"')
-        except ValueError as cause:
-            causes.append(f'"{key}" {quoted("null" if fields[key] is None else fields[key])} {cause}')
-    return causes
-
-
-def _holds_too_many_values(text: str) -> bool:
+def _holds_too_many_values(text: str, most: int) -> bool:
     def count(part: str) -> int:
         return sum(map(part.count, ",[{"))
 
-    if count(text) <= _MOST_VALUES:
+    if count(text) <= most:
         return False
     # Commas inside ids are not values.
-    return text.count('"') > 4 * _MOST_VALUES or count(re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text)) > _MOST_VALUES
+    return text.count('"') > 4 * most or count(re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text)) > most
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:

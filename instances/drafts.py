@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, time
 from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
-from lagflow.instances.calendars import Calendar
+from lagflow.instances.calendars import CALENDAR_KEYS, Calendar
 from lagflow.instances.details import Details
 from lagflow.instances.errors import InputError, quoted
 from lagflow.instances.jobs import JOB_FIELDS, Job
@@ -16,7 +16,7 @@ from lagflow.instances.options import START_EXAMPLE, ReadingOptions, check_dates
 from lagflow.instances.problem import Instance
 from lagflow.instances.units import Unit
 
-_SHOP = ("start", "hours", "closed", "lags_pause", "ready", "first")
+_SHOP = (*CALENDAR_KEYS, "ready", "first")
 
 
 class DraftJob(NamedTuple):
@@ -69,26 +69,37 @@ class Draft:
                 job._replace(**{name: as_given(name, job.id, getattr(job, name)) for name in ("due", "release")})
                 for job in jobs
             ]
-        calendar = {name: getattr(instance.calendar, name) for name in _SHOP[:4] if instance.calendar}
+        calendar = {name: getattr(instance.calendar, name) for name in CALENDAR_KEYS if instance.calendar}
         return cls(
             *(jobs, instance.name, instance.origin),
             unit=instance.unit,
             machines=instance.machines,
             details=instance.details,
-            ready=[as_given("ready", machine, time) for machine, time in zip("12", instance.ready, strict=True)],
+            reading=instance.reading,
+            ready=[as_given("ready", machine, free) for machine, free in zip("12", instance.ready, strict=True)],
             first=instance.first,
             **calendar,
         )
 
-    def instance(self, options: ReadingOptions | None = None) -> Instance:
+    def instance(self, options: ReadingOptions | None = None, source: str | None = None) -> Instance:
         """The shop's options win over the draft. `--unit` counts only if the draft has none."""
         options = options or ReadingOptions()
         given = {name: value for name in _SHOP if (value := getattr(options, name)) is not None}
-        return replace(self, unit=self.unit or options.unit, **given)._finished()
+        try:
+            return replace(self, unit=self.unit or options.unit, **given)._finished()
+        except InputError as error:
+            raise InputError(f"{source}: {error}" if source else error) from None
+
+    @property
+    def dates(self) -> dict[tuple[str, str], Moment]:
+        """As an `Instance` keeps them."""
+        return dict(self._dates())
 
     def _finished(self) -> Instance:
-        dates = dict(self._dates())
+        dates = self.dates
         calendar = self._calendar(dates)
+        if calendar:
+            dates |= {key: datetime.combine(calendar.start, at) for key, at in dates.items() if isinstance(at, time)}
         unit = self._exact_unit(calendar, dates) if calendar else self.unit
         numbers = {key: _number(key[0], moment, calendar, unit) for key, moment in dates.items() if calendar and unit}
 

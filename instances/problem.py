@@ -14,14 +14,16 @@ from lagflow.instances.calendars import Calendar
 from lagflow.instances.details import Details
 from lagflow.instances.errors import InputError, listed, quoted
 from lagflow.instances.hours import DAY
-from lagflow.instances.jobs import JOB_FIELDS, TIME_FIELDS, WIDER_FIELDS, Job, checked_id
+from lagflow.instances.jobs import JOB_FIELDS, WIDER_FIELDS
+from lagflow.instances.jobs import TIME_FIELDS as TIME_FIELDS
+from lagflow.instances.jobs import Job as Job
+from lagflow.instances.jobs import checked_id as checked_id
 from lagflow.instances.moments import Moment
 from lagflow.instances.numbers import EXACT, Number, as_text, checked_time
-from lagflow.instances.timing import WorkingTime, latest_end, timed
+from lagflow.instances.timing import WorkingTime as WorkingTime
+from lagflow.instances.timing import latest_end, timed
 from lagflow.instances.units import Unit
-from lagflow.instances.whole_times import WholeTimes
-
-__all__ = ["MOST_JOBS", "TIME_FIELDS", "TOO_MANY_JOBS", "Instance", "Job", "WholeTimes", "WorkingTime", "checked_id"]
+from lagflow.instances.whole_times import WholeTimes as WholeTimes
 
 MOST_JOBS = 20_000
 TOO_MANY_JOBS = f"there are more jobs than the limit of {MOST_JOBS:,}. Split them into several instances"
@@ -123,9 +125,11 @@ class Instance:
         known, counts = {job.id for job in self.jobs}, Counter(self.first)
         if unknown := [name for name in counts if name not in known]:
             ids = listed([job.id for job in self.jobs], most=4)
-            raise InputError(f"--first has the unknown job {listed(unknown)}. The jobs are {ids}.")
+            raise InputError(
+                f"the jobs to run first (--first) have the unknown id {listed(unknown)}. The ids are {ids}."
+            )
         if repeated := [name for name in counts if counts[name] > 1]:
-            raise InputError(f"--first repeats the job {listed(repeated)}. List each once, as in --first A,B.")
+            raise InputError(f"the jobs to run first repeat {listed(repeated)}. List each once, as in --first A,B.")
 
     def _check_calendar(self) -> None:
         if not self.calendar:

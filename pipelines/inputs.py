@@ -1,8 +1,10 @@
 """An instance from whatever file carries one."""
 
 from lagflow.instances.files import Source, scratch_folder
+from lagflow.instances.options import ReadingOptions
 from lagflow.instances.problem import Instance
-from lagflow.instances.reading import TableOptions, instance_from_source
+from lagflow.instances.reading import instance_from_source
+from lagflow.instances.shops import under_options
 from lagflow.modelgen.files import ModelFile, is_model, read_model
 
 
@@ -11,5 +13,7 @@ def model_in(source: Source) -> ModelFile:
         return read_model(source, folder / "model")
 
 
-def instance_in(source: Source, options: TableOptions) -> Instance:
-    return model_in(source).header.instance if is_model(source) else instance_from_source(source, options)
+def instance_in(source: Source, options: ReadingOptions) -> Instance:
+    if is_model(source):
+        return under_options(model_in(source).header.instance, options, source.name)
+    return instance_from_source(source, options)

@@ -109,4 +109,12 @@ def this_machine() -> dict[str, object]:
     cpu = platform.machine()
     with suppress(OSError, StopIteration), Path("/proc/cpuinfo").open() as lines:
         cpu = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    return {"host": platform.node(), "cpu": cpu, "system": platform.system(), "python": platform.python_version()}
+    system = {"system": platform.system(), "python": platform.python_version(), "lagflow": lagflow_version()}
+    return {"host": platform.node(), "cpu": cpu, **system}
+
+
+@cache
+def lagflow_version() -> str:
+    from importlib.metadata import version
+
+    return version("lagflow")

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from decimal import Decimal
 from typing import Any
 
+from lagflow.instances.details import details_document, details_from_document
 from lagflow.instances.documents import (
     check_format,
     dump_json,
+    format_name,
     instance_document,
     instance_from_document,
     is_plain,
@@ -16,19 +18,25 @@ from lagflow.instances.documents import (
 )
 from lagflow.instances.errors import InputError, quoted
 from lagflow.instances.files import LARGEST_FILE, Source, StrPath, open_source
+from lagflow.instances.moments import iso
 from lagflow.instances.numbers import plain
-from lagflow.instances.schedule import Schedule, evaluate
+from lagflow.instances.problem import Instance
+from lagflow.instances.schedule import evaluate
 from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.result import BatchSize, Method, Result
 
-RESULT_FORMAT = "lagflow-result/1"
+RESULT_FORMAT = "lagflow-result/2"
 SCHEDULE_TIMES = ("start1", "end1", "start2", "end2", "tardiness")
+# The user's own table comes along, with all its columns.
+_MOST_VALUES = 10_000_000
+# Above every total within the limits on jobs, times and weights.
+_LARGEST_NUMBER = 10**28
 _NUMBER = (int, Decimal)
 
 
 def result_document(result: Result) -> dict[str, object]:
     return {
-        "format": RESULT_FORMAT,
+        "format": format_name("result", result.instance.format_version),
         "instance": instance_document(result.instance),
         "method": asdict(result.method),
         "status": result.status,
@@ -38,13 +46,15 @@ def result_document(result: Result) -> dict[str, object]:
         "lower_bound": result.lower_bound,
         "file_order_tardiness": result.file_order_tardiness,
         "sequence": result.sequence,
-        "schedule": _rows(result.schedule),
+        "schedule": _rows(result),
         "model_objective": result.model_objective,
         "nodes": result.nodes,
         "seconds": result.seconds,
         "cpu_seconds": result.cpu_seconds,
         "machine": result.machine,
         "batch": result.batch,
+        "reading": result.instance.reading or None,
+        "details": result.instance.details and details_document(result.instance.details),
     }
 
 
@@ -67,7 +77,7 @@ def result_from_source(source: Source) -> Result:
     if b"{" not in source.head[:100] and source.head.strip():
         raise no_result
     # A result holds each id three times.
-    document = parse_json(source.text(3 * LARGEST_FILE), source.name)
+    document = parse_json(source.text(3 * LARGEST_FILE), source.name, _MOST_VALUES)
     if not isinstance(document, dict) or "format" not in document:
         raise no_result
     check_format(document["format"], RESULT_FORMAT, source.name)
@@ -77,14 +87,29 @@ def result_from_source(source: Source) -> Result:
         raise InputError(f"{source.name} is a damaged result: {str(cause).rstrip('.')}. Run it again.") from None
 
 
-def _rows(schedule: Schedule | None) -> list[dict[str, object]] | None:
-    if schedule is None:
+def _rows(result: Result) -> list[dict[str, object]] | None:
+    if result.schedule is None:
         return None
-    return [{"id": row.job.id, **{key: getattr(row, key) for key in SCHEDULE_TIMES}} for row in schedule.rows]
+    rows = [{"id": row.job.id, **{key: getattr(row, key) for key in SCHEDULE_TIMES}} for row in result.schedule.rows]
+    if (calendar := result.instance.calendar) and (unit := result.instance.unit):
+        for row in rows:
+            row |= {f"{key}_at": iso(calendar.moment(row[key], unit)) for key in SCHEDULE_TIMES[:4]}
+    return rows
+
+
+def _instance(document: Mapping[str, object]) -> Instance:
+    instance = instance_from_document(document.get("instance"), "its instance")
+    reading, details = _value(document, "reading", list) or [], _value(document, "details", dict)
+    if not all(isinstance(line, str) for line in reading):
+        raise ValueError('"reading" is not a list of lines')
+    if not reading and not details:
+        return instance
+    ids = [job.id for job in instance.jobs]
+    return replace(instance, reading=reading, details=details_from_document(details, ids) if details else None)
 
 
 def _result(document: Mapping[str, object]) -> Result:
-    instance = instance_from_document(document.get("instance"), "its instance")
+    instance = _instance(document)
     sequence, bound = _value(document, "sequence", list), _value(document, "lower_bound", *_NUMBER)
     if not all(isinstance(name, str) for name in sequence or ()):
         raise ValueError('"sequence" is not a list of ids')
@@ -103,7 +128,7 @@ def _result(document: Mapping[str, object]) -> Result:
         machine=_value(document, "machine", dict),
         batch=batch and BatchSize(_value(batch, "instances", int) or 0, _value(batch, "runs", int) or 0),
     )
-    derived = {"total_tardiness": result.total_tardiness, "status": result.status, "schedule": _rows(result.schedule)}
+    derived = {"total_tardiness": result.total_tardiness, "status": result.status, "schedule": _rows(result)}
     for key, value in derived.items():
         if (document.get(key) or None) != (value or None):
             raise ValueError(f'"{key}" does not agree with its sequence and bound')
@@ -135,7 +160,11 @@ def _value(fields: Mapping[str, object], key: str, *types: type) -> Any:
     if value is None:
         return None
     least = -1 if key == "model_objective" else 0
-    if type(value) not in types or not is_plain(value) or (type(value) in _NUMBER and not least <= value < 10**19):
+    if (
+        type(value) not in types
+        or not is_plain(value)
+        or (type(value) in _NUMBER and not least <= value < _LARGEST_NUMBER)
+    ):
         raise ValueError(f'"{key}" cannot be {quoted(value)}')
     return value
 

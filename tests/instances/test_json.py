@@ -24,8 +24,8 @@ def test_what_is_written_reads_back(tmp_path, instance):
 
 
 def test_unknown_keys_are_named(tmp_path):
-    with pytest.warns(LagflowWarning, match="'machines', 'weight'"):
-        read(tmp_path, '{"machines": 3, "jobs": [{"a": 1, "b": 2, "due": 3, "weight": 2}]}')
+    with pytest.warns(LagflowWarning, match="'machines', 'colour'"):
+        read(tmp_path, '{"machines": 3, "jobs": [{"a": 1, "b": 2, "due": 3, "colour": 2}]}')
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ def test_unknown_keys_are_named(tmp_path):
         ('{"jobs": [{"a": 1e999999999, "b": 1, "due": 3}]}', "limit"),
         ('{"jobs": [{"a": 1e-999999999, "b": 1, "due": 3}]}', "6 decimal places"),
         ('{"jobs": [{"a": -1, "b": 1, "due": 3}, {"a": 1, "b": null, "due": 3}]}', r"(?s)job 1.*job 2"),
-        ('{"format": "lagflow-instance/2", "jobs": []}', "newer"),
+        ('{"format": "lagflow-instance/3", "jobs": []}', "newer"),
         pytest.param("[" * 100_000, "nesting", id="deep"),
         pytest.param('{"jobs": [' + '{"a": 1, "b": 1, "due": 3},' * 20_000 + "{}]}", "20,000", id="many"),
     ],
