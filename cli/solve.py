@@ -91,7 +91,7 @@ def solve(
         else:
             run = partial(solving.solve, instance_from_source(source, reading))
         with stop_on_signals() as stop:
-            with run_monitor(stop) as monitor:
+            with run_monitor(stop, settings.time_limit, unit) as monitor:
                 result = run(settings, monitor, keep=keep)
             code = delivery.result(result)
     raise Exit(code)
