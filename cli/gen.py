@@ -26,7 +26,7 @@ def gen(
         Option(
             metavar="NAME",
             autocompletion=one_of(*Scheme),
-            help="paper (the default); hard, with tight due dates; or like a shop: days, products, bottleneck, seconds.",
+            help="paper (the default), hard, or like a shop: days, products, bottleneck or seconds.",
         ),
     ] = None,
     max_lag: Annotated[int | None, Option(metavar="N", help="The longest lag (7 for paper, 50 for hard).")] = None,

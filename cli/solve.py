@@ -80,6 +80,7 @@ def solve(
     )
     delivery = Delivery(outputs, [path], json=json)
     with open_input(path, "solve orders.csv") as source:
+        unit = None
         if is_model(source):
             if given := [word.partition("=")[0] for word in reading.shop.arguments()]:
                 raise InputError(
@@ -89,7 +90,8 @@ def solve(
             reading.warn_of_unused(source.name, "a model", None)
             run = partial(solving.solve_model_source, source)
         else:
-            run = partial(solving.solve, instance_from_source(source, reading))
+            instance = instance_from_source(source, reading)
+            run, unit = partial(solving.solve, instance), instance.unit
         with stop_on_signals() as stop:
             with run_monitor(stop, settings.time_limit, unit) as monitor:
                 result = run(settings, monitor, keep=keep)

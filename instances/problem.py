@@ -125,9 +125,7 @@ class Instance:
         known, counts = {job.id for job in self.jobs}, Counter(self.first)
         if unknown := [name for name in counts if name not in known]:
             ids = listed([job.id for job in self.jobs], most=4)
-            raise InputError(
-                f"the jobs to run first (--first) have the unknown id {listed(unknown)}. The ids are {ids}."
-            )
+            raise InputError(f"there is no job {listed(unknown)} to run first. Give --first ids such as {ids}.")
         if repeated := [name for name in counts if counts[name] > 1]:
             raise InputError(f"the jobs to run first repeat {listed(repeated)}. List each once, as in --first A,B.")
 
