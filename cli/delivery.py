@@ -12,12 +12,18 @@ from lagflow.instances.errors import InputError, printable, warn
 from lagflow.instances.files import write_file
 from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.report.comparison import study_tables
-from lagflow.pipelines.report.outputs import Output, Plot, may_hold_schedule, render_result, render_study, result_lines
+from lagflow.pipelines.report.outputs import (
+    Output,
+    Plot,
+    may_hold_schedule,
+    render_result,
+    render_study,
+    result_lines,
+    screen_lines,
+)
 from lagflow.pipelines.report.study import Study
 from lagflow.pipelines.report.terminal import Line, table_lines
 from lagflow.pipelines.result import Result
-
-_MOST_ROWS_ON_A_TERMINAL = 200
 
 
 class Delivery:
@@ -43,8 +49,11 @@ class Delivery:
         """Returns the exit code that the result calls for."""
         if result.schedule is None:
             self._spare_earlier_files()
-        most_rows = _MOST_ROWS_ON_A_TERMINAL if sys.stdout.isatty() else None
-        self._deliver(partial(render_result, result), lambda width: result_lines(result, width, most_rows))
+        if self._printed is not Output.TABLE:
+            for line in result.instance.reading:
+                console.tell(printable(line))
+        lines = screen_lines if sys.stdout.isatty() else result_lines
+        self._deliver(partial(render_result, result), partial(lines, result))
         if result.stop_reason is StopReason.SOLVER_ERROR:
             console.error("\n".join(map(printable, (result.message or "the solver failed.").splitlines())))
             return 1

@@ -1,4 +1,4 @@
-"""Holds all runs on the same jobs against each other."""
+"""Holds all runs on the same jobs in the same shop against each other."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -52,7 +52,7 @@ def _misses(entry: Entry, best: Number | None) -> bool:
     if best is None or result.total_tardiness is None or result.total_tardiness > best:
         return True
     # The order can be right while the model's value for it is too high.
-    tolerance = 1e-3 * float(result.instance.whole_times.unit) + 1e-7 * float(best)
+    tolerance = 1e-3 * float(result.instance.whole_times.cost_unit) + 1e-7 * float(best)
     return (result.model_objective or 0) > float(best) + tolerance
 
 

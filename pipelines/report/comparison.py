@@ -85,6 +85,9 @@ def run_records(study: Study) -> Iterator[dict[str, Value]]:
             "cpu": _plain((result.machine or {}).get("cpu")),
             "gap_limit": method.gap,
             "memory_limit": method.memory_limit,
+            "features": " ".join(result.instance.features) or None,
+            **{key: _plain(origin.get(key)) for key in ("max_weight", "release_range", "lag_window")},
+            "unit": result.instance.unit,
             "warning": differing and f"the runs differ in: {differing}",
         }
 

@@ -1,115 +1,228 @@
 """A schedule as a picture: the two machines above, and below them a row for each job."""
 
-from collections.abc import Iterable, Sequence
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from rich.cells import cell_len
 
-from lagflow.instances.numbers import Number, as_text
+from lagflow.instances.errors import printable
+from lagflow.instances.numbers import Number, plain
 from lagflow.instances.schedule import Schedule, ScheduledJob
-from lagflow.pipelines.report.drawing import label
+from lagflow.pipelines.report.drawing import text_inches
+from lagflow.pipelines.report.periods import MOST_ROWS_ON_A_SHEET
+from lagflow.pipelines.report.terms import Terms, label
+from lagflow.pipelines.report.time_axis import TimeAxis
+from lagflow.pipelines.report.timeline import Span, Timeline
 
 # Told apart under the common kinds of colour blindness.
-_MACHINE_1, _MACHINE_2, _LATE, _LAG, _INK = "#9ecae1", "#2b6ca3", "#d55e00", "#e3c75f", "#222222"
-_WIDTH_INCHES = 11
+_MACHINE_1, _MACHINE_2, _LATE, _LAG, _RELEASE = "#9ecae1", "#2b6ca3", "#c85200", "#e3c75f", "#00805a"
+_INK, _FAINT, _WAITING, _CLOSED, _OTHER, _BUSY = "#222222", "#777777", "#aaaaaa", "#e4e4e4", "#c9ced6", "#8a8f98"
 _MOST_NAMED_ROWS = 300
+# In inches.
+_WIDTH, _A4 = 11, (11.69, 8.27)
+_LANES, _AXIS, _LINE = 0.5, 0.42, 0.19
+_LEGEND: dict[str, Any] = {"frameon": False, "fontsize": 7.5, "borderaxespad": 0, "borderpad": 0, "labelspacing": 0.2}
+_LEGEND |= {"handlelength": 1.2, "handletextpad": 0.4, "columnspacing": 1.1}
+_BEFORE: dict[str, Any] = {"ha": "right", "va": "center"}
 
 
-def gantt_figure(schedule: Schedule, title: str) -> Figure:
-    rows = schedule.rows
-    named = len(rows) <= _MOST_NAMED_ROWS
-    row_inches = 0.24 if len(rows) <= 30 else 0.14
-    height = max(0.6, row_inches * len(rows)) if named else 9
-    figure = Figure(figsize=(_WIDTH_INCHES, height + 2.4), layout="constrained")
-    machines, jobs = figure.subplots(2, sharex=True, height_ratios=[0.8, height])
-    makespan = float(schedule.makespan) or 1
-    # A due date far beyond the end would squeeze the schedule into a corner.
-    right = 1.02 * max(makespan, min(1.25 * makespan, max(float(row.job.due) for row in rows)))
-    machines.set_title(label(title, 130), loc="left", fontweight="bold", fontsize=10)
-    machines.set_xlim(0, right)
-    _machine_lanes(machines, rows, right)
-    _job_rows(jobs, rows, right, marker_size=24 * row_inches if named else 1)
-    if named:
-        jobs.set_yticks(range(1, len(rows) + 1), [label(row.job.id, 28) for row in rows], fontsize=4 + 20 * row_inches)
-        for tick, row in zip(jobs.get_yticklabels(), rows, strict=True):
-            tick.set_color(_LATE if row.tardiness else _INK)
-        _tardiness_column(jobs, rows, fontsize=4 + 20 * row_inches)
-    else:
-        jobs.set_ylabel("Position")
-    figure.legend(handles=_legend(), loc="outside upper right", ncols=7, frameon=False)
-    return figure
+def gantt_figure(
+    terms: Terms, schedule: Schedule, title: str = "", rows: range | None = None, *, on_a4: bool = False
+) -> Figure:
+    """`rows` are the jobs that get a row, and whose time is shown: by default all. With none, only the machines."""
+    chart = _Chart(terms, schedule, range(len(schedule.rows)) if rows is None else rows)
+    return chart.figure([line for part in title.splitlines() for line in textwrap.wrap(printable(part), 120)], on_a4)
 
 
-def _bars(axes: Axes, spans: Iterable[tuple[float, Number, Number, str]], thickness: float, edge: float = 0) -> None:
-    """Each span is its row, start, end and colour."""
-    boxes, colours = [], []
-    for y, start, end, colour in spans:
-        low, high, left, right = y - thickness / 2, y + thickness / 2, float(start), float(end)
-        boxes.append([(left, low), (left, high), (right, high), (right, low)])
-        colours.append(colour)
-    # Without a white edge, an edge of its own colour keeps the thinnest bar visible.
-    edges = "white" if edge else colours
-    axes.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors=edges, linewidths=edge or 0.3, zorder=2))
+class _Chart:
+    def __init__(self, terms: Terms, schedule: Schedule, indexes: range) -> None:
+        self.terms, self.schedule, self.indexes = terms, schedule, indexes
+        self.placed = [(index + 1, schedule.rows[index]) for index in indexes]
+        self.named = len(indexes) <= _MOST_NAMED_ROWS
+        self.timeline = Timeline(terms.instance, *self._window())
+        self.legend: dict[str, Artist] = {}
+        self.machines = [label(name, 20) for name in terms.machines]
 
+    def figure(self, title: Sequence[str], on_a4: bool) -> Figure:
+        """Laid out by hand, which takes a third of the time of matplotlib's own layout."""
+        count = len(self.placed)
+        body = (0.18 if count <= MOST_ROWS_ON_A_SHEET else 0.14) * count + 0.05 if self.named else 9
+        head = 0.05 + _LINE * len(title) + 0.1 * bool(title)
+        # A tall chart has its times at the top too.
+        between = _AXIS if not 0 < count <= MOST_ROWS_ON_A_SHEET else 0.08
+        height = head + _LANES + between + (body + _AXIS) * bool(count) + 1.7 * _LINE
+        width, height, border = (*_A4, 0.4) if on_a4 else (_WIDTH, height, 0)
+        left, right = (border + margin for margin in self._margins())
+        inches = width - left - right
+        figure = Figure(figsize=(width, height))
 
-def _colour_2(row: ScheduledJob) -> str:
-    return _LATE if row.tardiness else _MACHINE_2
+        def panel(top: float, tall: float) -> Axes:
+            axes = figure.add_axes((left / width, 1 - (border + top + tall) / height, inches / width, tall / height))
+            axes.spines["left"].set_visible(False)
+            return axes
 
+        axis, lanes = TimeAxis(self.terms, self.timeline, inches), panel(head, _LANES)
+        axis.mark(lanes, labelled=between == _AXIS)
+        self._lanes(lanes, inches)
+        foot = head + _LANES + between
+        if count:
+            jobs = panel(foot, body)
+            axis.mark(jobs)
+            self._rows(jobs, inches, left - border)
+            foot += body + _AXIS
+        edge = (border + 0.05) / width
+        figure.text(edge, 1 - (border + 0.05) / height, "\n".join(title), va="top", weight="bold", size=10)
+        self._legend(figure, (edge, 1 - (border + foot) / height), width - 2 * border)
+        return figure
 
-def _machine_lanes(axes: Axes, rows: Sequence[ScheduledJob], right: float) -> None:
-    edge = 0.8 if len(rows) <= 60 else 0.2 if len(rows) <= _MOST_NAMED_ROWS else 0
-    _bars(axes, ((1, row.start1, row.end1, _MACHINE_1) for row in rows), 0.8, edge)
-    _bars(axes, ((2, row.start2, row.end2, _colour_2(row)) for row in rows), 0.8, edge)
-    for row in rows:
-        name = label(row.job.id, 28)
-        for y, start, end, ink in (1, row.start1, row.end1, _INK), (2, row.start2, row.end2, "white"):
-            if float(end - start) / right * (_WIDTH_INCHES - 2) > 0.07 * len(name) + 0.03:
-                axes.text(float(start + end) / 2, y, name, ha="center", va="center", color=ink, fontsize=8)
-    axes.set_ylim(2.5, 0.5)
-    axes.set_yticks([1, 2], ["Machine 1", "Machine 2"])
-    axes.tick_params(labelbottom=True, left=False)
+    def _window(self) -> tuple[Number, Number]:
+        if 0 < len(self.placed) < len(self.schedule.rows):
+            return self.placed[0][1].start1 if self.indexes[0] else 0, self.placed[-1][1].end2
+        # A due date far beyond the end would squeeze the schedule into a corner.
+        end = self.schedule.makespan
+        dues = (row.job.due for _, row in self.placed if row.job.due is not None and 4 * row.job.due <= 5 * end)
+        return 0, plain(max([end, *dues]))
 
+    def _margins(self) -> tuple[float, float]:
+        rows = [row for _, row in self.placed] if self.named else []
+        names = text_inches(label(row.job.id, 28) for row in rows) + 0.4
+        delays = text_inches(f"+{self.terms.delay(row.tardiness)}" for row in rows if row.tardiness)
+        return max(1.1, names, 1.15 * text_inches(self.machines)) + 0.15, max(0.7, delays + 0.2)
 
-def _job_rows(axes: Axes, rows: Sequence[ScheduledJob], right: float, marker_size: float) -> None:
-    placed = list(enumerate(rows, 1))
-    _bars(axes, ((y, row.end1, row.start2, "#bbbbbb") for y, row in placed), 0.08)
-    _bars(axes, ((y, row.end1, row.end1 + row.job.lag, _LAG) for y, row in placed if row.job.lag), 0.4)
-    _bars(axes, ((y, row.start1, row.end1, _MACHINE_1) for y, row in placed), 0.7)
-    _bars(axes, ((y, row.start2, row.end2, _colour_2(row)) for y, row in placed), 0.7)
-    late = [(y, max(0, float(row.job.due)), float(row.end2)) for y, row in placed if row.tardiness]
-    if late and len(rows) <= _MOST_NAMED_ROWS:
-        axes.hlines(*zip(*late, strict=True), color=_LATE, linewidth=0.8, linestyle=":", zorder=3)
-    dues = [(float(row.job.due), y) for y, row in placed]
-    for marker, points in {
-        "<": [(0.0, y) for due, y in dues if due < 0],
-        "d": [(due, y) for due, y in dues if 0 <= due <= right],
-        ">": [(right, y) for due, y in dues if due > right],
-    }.items():
-        if points:
-            axes.plot(*zip(*points, strict=True), marker, color=_INK, markersize=marker_size, clip_on=False, zorder=4)
-    axes.set_ylim(len(rows) + 0.6, 0.4)
-    axes.set_xlabel("Time")
-    axes.tick_params(left=False)
-    axes.grid(color="#eeeeee", linewidth=0.6)
+    def _lanes(self, axes: Axes, inches: float) -> None:
+        line, longest = self.timeline, []
+        self._shade(axes)
+        for lane, name in enumerate(self.machines):
+            bars = {_BUSY: [(lane, piece) for piece in line.working(0, self.terms.instance.ready[lane])]}
+            for index, row in enumerate(self.schedule.rows):
+                if pieces := line.working(row.start2, row.end2) if lane else line.working(row.start1, row.end1):
+                    colour = (_LATE if row.tardiness else _MACHINE_2) if lane else _MACHINE_1
+                    colour = colour if index in self.indexes or not self.indexes else _OTHER
+                    bars.setdefault(colour, []).extend((lane, piece) for piece in pieces)
+                    longest.append((index, lane, max(pieces, key=lambda piece: piece[1] - piece[0]), colour))
+            count = sum(map(len, bars.values()))
+            for colour, spans in bars.items():
+                self._bars(axes, spans, colour, 0.84, edge=0.8 if count <= 80 else 0.2 if count <= 200 else 0)
+            axes.text(-0.08 / inches, lane, name, transform=axes.get_yaxis_transform(), weight="bold", **_BEFORE)
+        if self.indexes:
+            self._name_bars(axes, longest, inches / (line.right - line.left))
+        axes.set_ylim(1.55, -0.5)
 
+    def _name_bars(self, axes: Axes, bars: Sequence[tuple[int, int, Span, str]], scale: float) -> None:
+        """By id if most have room for it, and else by position. A mix could be misread, as ids are often numbers."""
 
-def _tardiness_column(axes: Axes, rows: Sequence[ScheduledJob], fontsize: float) -> None:
-    for y, row in enumerate(rows, 1):
-        if row.tardiness:
-            text = f"+{as_text(row.tardiness)}"
-            axes.text(1.008, y, text, transform=axes.get_yaxis_transform(), va="center", color=_LATE, fontsize=fontsize)
+        def with_room(name: Callable[[int], str]) -> list[tuple[float, int, str, str]]:
+            return [
+                ((start + end) / 2, lane, text, "white" if colour in (_LATE, _MACHINE_2) else _INK)
+                for index, lane, (start, end), colour in bars
+                if (end - start) * scale > 0.068 * cell_len(text := name(index)) + 0.03
+            ]
 
+        ids, positions = with_room(lambda n: label(self.schedule.rows[n].job.id, 28)), with_room(lambda n: str(n + 1))
+        for x, y, text, ink in ids if len(ids) >= 0.7 * len(positions) else positions:
+            axes.text(x, y, text, ha="center", va="center", color=ink, size=7.5)
 
-def _legend() -> list[Patch | Line2D]:
-    return [
-        Patch(color=_MACHINE_1, label="Machine 1"),
-        Patch(color=_LAG, label="Lag"),
-        Line2D([], [], color="#bbbbbb", label="Waiting"),
-        Patch(color=_MACHINE_2, label="Machine 2"),
-        Patch(color=_LATE, label="Machine 2, late"),
-        Line2D([], [], color=_INK, marker="d", linestyle="", label="Due date"),
-        Line2D([], [], color=_LATE, linestyle=":", label="Tardiness"),
-    ]
+    def _rows(self, axes: Axes, inches: float, margin: float) -> None:
+        line, placed = self.timeline, self.placed
+
+        def work(rows: Iterable[tuple[int, ScheduledJob]], start: str, end: str) -> list[tuple[float, Span]]:
+            return [(y, piece) for y, row in rows for piece in line.working(getattr(row, start), getattr(row, end))]
+
+        late = [(y, row) for y, row in placed if row.tardiness]
+        self._shade(axes)
+        self._bars(axes, [(y, line.span(row.start1, row.end2)) for y, row in placed], _WAITING, 0.06)
+        self._bars(axes, [(y, piece) for y, row in placed for piece in self._lag(row)], _LAG, 0.4)
+        self._bars(axes, work(placed, "start1", "end1"), _MACHINE_1, 0.7)
+        self._bars(axes, work(((y, row) for y, row in placed if not row.tardiness), "start2", "end2"), _MACHINE_2, 0.7)
+        self._bars(axes, work(late, "start2", "end2"), _LATE, 0.7)
+        if late and self.named:
+            spans = [(y, *line.span(row.end2 - row.tardiness, row.end2)) for y, row in late]
+            axes.hlines(*zip(*spans, strict=True), color=_LATE, linewidth=0.8, linestyle=":", zorder=3)
+            self.legend["tardiness"] = Line2D([], [], color=_LATE, linestyle=":", label="Tardiness")
+        self._dates(axes)
+        axes.set_ylim(placed[-1][0] + 0.6, placed[0][0] - 0.6)
+        beside: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "size": 8}
+        for y, row in placed if self.named else placed[:: len(placed) // 20]:
+            axes.text((0.35 - margin) / inches, y, str(y), color=_FAINT, **beside, **_BEFORE)
+            if self.named:
+                colour = _LATE if row.tardiness else _INK
+                axes.text((0.45 - margin) / inches, y, label(row.job.id, 28), color=colour, va="center", **beside)
+        for y, row in late if self.named else ():
+            axes.text(1 + 0.1 / inches, y, f"+{self.terms.delay(row.tardiness)}", color=_LATE, va="center", **beside)
+
+    def _lag(self, row: ScheduledJob) -> list[Span]:
+        hours, end = self.terms.instance.working_time, self.terms.after_lag(row.end1, row.job.lag)
+        if hours and hours.lags_pause:
+            return self.timeline.working(row.end1, end)
+        return [self.timeline.span(row.end1, end)] if row.job.lag else []
+
+    def _dates(self, axes: Axes) -> None:
+        line = self.timeline
+
+        def mark(name: str, times: Iterable[tuple[int, Number | None]], marker: Any, colour: str, **style: Any) -> None:
+            if points := [(line.place(time), y) for y, time in times if time is not None]:
+                style |= {"marker": marker, "color": colour, "linestyle": ""}
+                axes.plot(*zip(*points, strict=True), markersize=5 if self.named else 1, clip_on=False, **style)
+                self.legend[name] = Line2D([], [], label=name, markersize=5, **style)
+
+        def inside(times: Iterable[tuple[int, Number | None]]) -> list[tuple[int, Number | None]]:
+            return [(y, time) for y, time in times if time is not None and line.begin <= time <= line.end]
+
+        dues = [(y, row.job.due) for y, row in self.placed if row.job.due is not None]
+        mark("Release", inside((y, row.job.release or None) for y, row in self.placed), "^", _RELEASE, zorder=4)
+        mark("Max lag", inside((y, self.terms.latest_start2(row)) for y, row in self.placed), "|", _INK, zorder=4)
+        mark("Due", inside(dues), "d", _INK, zorder=4)
+        mark("Due earlier", [(y, due) for y, due in dues if due < line.begin], "<", _INK, zorder=4, fillstyle="none")
+        mark("Due later", [(y, due) for y, due in dues if due > line.end], ">", _FAINT, zorder=4, fillstyle="none")
+
+    def _shade(self, axes: Axes) -> None:
+        if boxes := [[(start, 0), (start, 1), (end, 1), (end, 0)] for start, end in self.timeline.closed]:
+            shades = PolyCollection(
+                boxes, color=_CLOSED, linewidths=0, transform=axes.get_xaxis_transform(), zorder=1.5
+            )
+            axes.add_collection(shades, autolim=False)
+            self.legend[_CLOSED] = Patch(color=_CLOSED, label="Closed (not to scale)")
+
+    def _bars(
+        self, axes: Axes, spans: Sequence[tuple[float, Span]], colour: str, thick: float, edge: float = 0
+    ) -> None:
+        if not spans:
+            return
+        corners = ((y - thick / 2, y + thick / 2, *span) for y, span in spans)
+        boxes = [[(start, low), (start, high), (end, high), (end, low)] for low, high, start, end in corners]
+        # Without a white edge, an edge of its own colour keeps the thinnest bar visible.
+        outline = "white" if edge else colour
+        bars = PolyCollection(boxes, facecolors=colour, edgecolors=outline, linewidths=edge or 0.3, zorder=2)
+        axes.add_collection(bars, autolim=False)
+        name = self._names()[colour]
+        self.legend[colour] = (
+            Line2D([], [], color=colour, label=name) if thick < 0.1 else Patch(color=colour, label=name)
+        )
+
+    def _names(self) -> dict[str, str]:
+        return {
+            _MACHINE_1: self.machines[0],
+            _LAG: label(self.terms.lag, 20),
+            _WAITING: "Waiting",
+            _MACHINE_2: self.machines[1],
+            _LATE: f"{self.machines[1]}, late",
+            _OTHER: "Other jobs",
+            _BUSY: "Not yet free",
+        }
+
+    def _legend(self, figure: Figure, corner: tuple[float, float], inches: float) -> None:
+        """Only of what is in the chart, on one line or two."""
+        keys = dict.fromkeys([*self._names(), *self.legend])
+        handles = [self.legend[key] for key in keys if key in self.legend]
+        # Given apart, as matplotlib drops a handle whose own label begins with an underscore.
+        names = [str(handle.get_label()) for handle in handles]
+        fits = text_inches(["".join(names)]) * 0.94 + 0.3 * len(names) < inches
+        columns = len(names) if fits else (len(names) + 1) // 2
+        figure.legend(handles, names, loc="upper left", bbox_to_anchor=corner, ncols=max(1, columns), **_LEGEND)

@@ -32,7 +32,7 @@ def markdown(tables: Iterable[Table]) -> str:
         if table.rows:
             titles = [f"{column.group} {column.title}".strip() for column in table.columns]
             rule = "|" + "|".join("--:" if column.numeric else ":--" for column in table.columns) + "|"
-            blocks.append("\n".join([_markdown_row(titles), rule, *map(_markdown_row, table.rows)]))
+            blocks.append("\n".join([_markdown_row(titles), rule, *_markdown_body(table)]))
         blocks += map(_markdown_text, table.notes)
     return "\n\n".join(blocks) + "\n"
 
@@ -49,8 +49,10 @@ def latex(tables: Iterable[Table]) -> str:
     for part in split_to_width(tables, FILE_WIDTH):
         if part.title:
             lines += ["", rf"\subsection*{{{_latex_text(part.title)}}}"]
-        for first in range(0, len(part.rows), _ROWS_ON_A_PAGE):
-            lines += _tabular(part, part.rows[first : first + _ROWS_ON_A_PAGE])
+        # Up to every second row may have a heading.
+        size, rows = _ROWS_ON_A_PAGE * 2 // 3 if part.headings else _ROWS_ON_A_PAGE, range(len(part.rows))
+        for first in rows[::size]:
+            lines += _tabular(part, rows[first : first + size])
         lines += (f"{_latex_text(note)}\\par" for note in part.notes)
     return "\n".join([*lines, r"\end{document}", ""])
 
@@ -64,7 +66,14 @@ def _markdown_row(cells: Sequence[str]) -> str:
     return f"| {' | '.join(map(_markdown_text, cells))} |"
 
 
-def _tabular(table: Table, rows: Iterable[Sequence[str]]) -> Iterator[str]:
+def _markdown_body(table: Table) -> Iterator[str]:
+    for index, row in enumerate(table.rows):
+        if index in table.headings:
+            yield f"| | **{_markdown_text(table.headings[index])}** |{' |' * (len(row) - 2)}"
+        yield _markdown_row(row)
+
+
+def _tabular(table: Table, rows: range) -> Iterator[str]:
     def row(cells: Iterable[str]) -> str:
         return " & ".join(map(_latex_text, cells)) + r" \\"
 
@@ -76,7 +85,10 @@ def _tabular(table: Table, rows: Iterable[Sequence[str]]) -> Iterator[str]:
         yield "".join(rf"\cmidrule(lr){{{first + 1}-{end}}}" for group, first, end in groups if group)
     yield row(column.title for column in table.columns)
     yield r"\midrule"
-    yield from map(row, rows)
+    for index in rows:
+        if index in table.headings:
+            yield rf"\multicolumn{{{len(table.columns)}}}{{l}}{{\bfseries {_latex_text(table.headings[index])}}} \\"
+        yield row(table.rows[index])
     yield r"\bottomrule"
     yield r"\end{tabular}\par\medskip"
 

@@ -2,24 +2,29 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from lagflow.instances.choices import Choice
 from lagflow.instances.documents import dump_json
 from lagflow.instances.errors import InputError, printable
 from lagflow.instances.files import StrPath, write_file
+from lagflow.instances.schedule import Schedule
 from lagflow.pipelines.report.checking import cross_check
 from lagflow.pipelines.report.comparison import missing_runs, run_records, study_tables, summarise
 from lagflow.pipelines.report.fonts import load_matplotlib
 from lagflow.pipelines.report.markup import latex, markdown
+from lagflow.pipelines.report.plan_sheets import plan_sheets, schedule_sheet
 from lagflow.pipelines.report.provenance import differences, provenance
-from lagflow.pipelines.report.spreadsheets import Rows, csv_file, xlsx_file
+from lagflow.pipelines.report.schedule_tables import schedule_table
+from lagflow.pipelines.report.spreadsheets import Rows, Sheet, csv_file, xlsx_file
 from lagflow.pipelines.report.study import Study
-from lagflow.pipelines.report.summary import schedule_rows, schedule_table, summary, summary_rows, verdict
+from lagflow.pipelines.report.summary import assumptions, remarks, summary, verdict
 from lagflow.pipelines.report.table import Table
-from lagflow.pipelines.report.terminal import FILE_WIDTH, Line, as_plain_text, table_lines
+from lagflow.pipelines.report.terminal import FILE_WIDTH, Line, as_plain_text, split_to_width, table_lines, table_width
+from lagflow.pipelines.report.terms import Terms
 from lagflow.pipelines.report.text_gantt import gantt_lines
 from lagflow.pipelines.result import Result
 from lagflow.pipelines.result_files import dump_result
@@ -68,46 +73,51 @@ _SUFFIXES = {
     ".tex": Output.LATEX,
     ".txt": Output.TABLE,
 }
+_MOST_ROWS_ON_A_SCREEN = 200
 _SAYS_NO_SCHEDULE = re.compile(rb'No schedule: the run|"status": ?"none"')
 _SAYS_SCHEDULE = re.compile(rb'total tardiness \d|"status": ?"(optimal|feasible)"')
 
 
-def result_lines(result: Result, width: int = FILE_WIDTH, most_rows: int | None = None) -> Iterator[Line]:
+def result_lines(result: Result, width: int = FILE_WIDTH) -> Iterator[Line]:
     """The verdict, the schedule and a text Gantt chart."""
-    tables = _result_tables(result)
-    if most_rows and (hidden := len(tables[-1].rows) - most_rows) > 0:
-        note = f"... and {hidden:,} more. -o plan.csv saves them all."
-        tables[-1] = replace(tables[-1], rows=tables[-1].rows[:most_rows], notes=[note])
-    yield from table_lines(tables, width)
+    yield from table_lines([summary(result)], width)
     if result.schedule:
         yield "", ""
-        yield from gantt_lines(result.schedule, width)
+        yield from _schedule_lines(Terms(result.instance), result.schedule, width)
+
+
+def screen_lines(result: Result, width: int) -> Iterator[Line]:
+    """The same for a terminal, on which only the end stays in view. So the verdict comes last."""
+    if result.schedule:
+        yield from _schedule_lines(Terms(result.instance), result.schedule, width, _MOST_ROWS_ON_A_SCREEN)
+        yield "", ""
+    yield from table_lines([Table("", notes=[*assumptions(result), *remarks(result)])], width)
+    yield printable(verdict(result)), "bold"
 
 
 def render_result(result: Result, output: Output | str) -> bytes:
-    output, schedule = Output(output), result.schedule
+    output, terms, schedule = Output(output), Terms(result.instance), result.schedule
     if output is Output.JSON:
         return dump_result(result)
     if output is Output.TABLE:
         return as_plain_text(result_lines(result)).encode()
     if output is Output.HTML:
-        from lagflow.pipelines.report.page import page
+        from lagflow.pipelines.report.plan_pages import plan_page
 
-        first, *rest = _result_tables(result)
-        return page(result.instance.name, [first, *([render_result(result, Output.SVG)] if schedule else []), *rest])
+        return plan_page(result)
     if not output.needs_schedule:
-        return _markup(_result_tables(result), output)
+        # Neither runs out of room: LaTeX splits a wide table, and Markdown leaves it to the viewer.
+        tables = [schedule_table(terms, schedule, lambda _: True)] if schedule else []
+        return _markup([summary(result), *tables], output)
     if schedule is None:
         raise InputError(f"the result has no schedule to write as {output}. Solve it again, with more time.")
     if output is Output.CSV:
-        return csv_file(schedule_rows(schedule))
+        return csv_file(schedule_sheet(terms, schedule).rows)
     if output is Output.XLSX:
-        return xlsx_file({"Schedule": schedule_rows(schedule), "Summary": summary_rows(result)}, "tardiness")
-    load_matplotlib()
-    from lagflow.pipelines.report.drawing import label, picture
-    from lagflow.pipelines.report.gantt import gantt_figure
+        return xlsx_file(plan_sheets(result, schedule))
+    from lagflow.pipelines.report.plan_pages import plan_picture
 
-    return picture(partial(gantt_figure, schedule, f"{label(result.instance.name, 40)}. {verdict(result)}"), output)
+    return plan_picture(result, schedule, output)
 
 
 def render_study(study: Study, output: Output | str, plot: Plot | str = Plot.PROFILE) -> bytes:
@@ -118,7 +128,8 @@ def render_study(study: Study, output: Output | str, plot: Plot | str = Plot.PRO
     if output in (Output.CSV, Output.XLSX):
         records = list(run_records(study))
         rows: Rows = [list(records[0]), *(list(record.values()) for record in records)]
-        return csv_file(rows) if output is Output.CSV else xlsx_file({"Runs": rows}, "gap")
+        open_gaps = {index for index, record in enumerate(records) if record["gap"]}
+        return csv_file(rows) if output is Output.CSV else xlsx_file([Sheet("Runs", rows, marked=open_gaps)])
     if output.is_picture:
         load_matplotlib()
         from lagflow.pipelines.report.drawing import picture
@@ -127,10 +138,12 @@ def render_study(study: Study, output: Output | str, plot: Plot | str = Plot.PRO
         return picture(partial(profile_figure if Plot(plot) is Plot.PROFILE else solved_figure, study), output)
     tables = study_tables(study)
     if output is Output.HTML:
-        from lagflow.pipelines.report.page import page
+        from lagflow.pipelines.report.page import Section, page
 
         title = f"{len(study.entries):,} runs on {len(study.instances):,} instances"
-        return page(title, [tables[0], *(render_study(study, Output.SVG, each) for each in Plot), *tables[1:]])
+        first, *rest = ([*split_to_width([table], FILE_WIDTH)] for table in tables)
+        plots = [render_study(study, Output.SVG, each) for each in Plot]
+        return page(title, [Section([*first, *plots, *chain(*rest)])])
     return as_plain_text(table_lines(tables)).encode() if output is Output.TABLE else _markup(tables, output)
 
 
@@ -152,8 +165,10 @@ def may_hold_schedule(path: StrPath) -> bool:
     return bool(data.strip()) and (not _SAYS_NO_SCHEDULE.search(data) or bool(_SAYS_SCHEDULE.search(data)))
 
 
-def _result_tables(result: Result) -> list[Table]:
-    return [summary(result), *([schedule_table(result.schedule)] if result.schedule else [])]
+def _schedule_lines(terms: Terms, schedule: Schedule, width: int, most: int | None = None) -> Iterator[Line]:
+    yield from table_lines([schedule_table(terms, schedule, lambda table: table_width(table) <= width, most)], width)
+    yield "", ""
+    yield from gantt_lines(terms, schedule, width)
 
 
 def _markup(tables: list[Table], output: Output) -> bytes:

@@ -1,15 +1,15 @@
 """Where the runs of a study came from, and in what of that they differ."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 
 from lagflow.pipelines.folders import natural_order
 from lagflow.pipelines.report.study import Entry, Study
 from lagflow.pipelines.report.table import Column, Table
+from lagflow.pipelines.report.terms import some
 from lagflow.pipelines.result import Result
 
 _UNKNOWN = "not recorded"
-_MOST_LISTED = 4
 _SOLVER_VERSION = "solver version"
 
 
@@ -55,8 +55,8 @@ def differences(study: Study) -> dict[str, str]:
     found = {}
     for fact, name, entries in _comparisons(study):
         if len(values := _values(entries, fact)) > 1:
-            sides = [f"{value} ({_some(methods)})" for value, methods in values.items()]
-            found[name] = f"Warning: the runs differ in {name}: {_some(sides, '; ')}."
+            sides = [f"{value} ({some(methods)})" for value, methods in values.items()]
+            found[name] = f"Warning: the runs differ in {name}: {some(sides, '; ')}."
     return found
 
 
@@ -68,13 +68,13 @@ def short_warning(study: Study) -> list[str]:
 
 def one_line(study: Study) -> str:
     facts = ((name, _values(entries, fact)) for fact, name, entries in _comparisons(study))
-    return "; ".join(f"{name} {_some(list(values))}" for name, values in facts if values) + "."
+    return "; ".join(f"{name} {some(list(values))}" for name, values in facts if values) + "."
 
 
 def provenance_table(study: Study) -> Table:
     columns = [Column("Method", numeric=False, key=True)]
     columns += (Column(fact if "lagflow" in fact else fact.capitalize(), numeric=False) for fact in _FACTS)
-    rows = [[method, *(_some(each) or "-" for each in facts.values())] for method, facts in provenance(study).items()]
+    rows = [[method, *(some(each) or "-" for each in facts.values())] for method, facts in provenance(study).items()]
     notes = list(differences(study).values()) or ["The runs differ in none of these, as far as they are recorded."]
     return Table("Where the runs came from", columns, rows, notes)
 
@@ -97,8 +97,3 @@ def _values(entries: Iterable[Entry], fact: str) -> dict[str, list[str]]:
         if value := _FACTS[fact](entry.result):
             methods[value].add(entry.method)
     return {value: sorted(methods[value]) for value in sorted(methods, key=natural_order)}
-
-
-def _some(texts: Sequence[str], joint: str = ", ") -> str:
-    rest = len(texts) - _MOST_LISTED
-    return joint.join(texts[:_MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")

@@ -1,7 +1,7 @@
 """Many results, laid out by instance and method."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -10,6 +10,7 @@ from pathlib import Path
 
 from lagflow.instances.errors import InputError, printable, warn
 from lagflow.instances.files import StrPath
+from lagflow.instances.generators import Scheme
 from lagflow.instances.problem import Instance
 from lagflow.pipelines.folders import files_under, natural_order
 from lagflow.pipelines.outcome import StopReason
@@ -24,6 +25,16 @@ _DETAILS: Sequence[Callable[[Method], str]] = (
     lambda method: method.solver_path or "default program",
     lambda method: " ".join(f"{key}={value}" for key, value in method.solver_options.items()) or "no options",
 )
+# A feature's name, and if it was generated, the setting that made it and its name with that.
+_FEATURES = {
+    "weight": ("weights", "max_weight", "weights 1-{}"),
+    "release": ("releases", "release_range", "releases {}"),
+    "max_lag": ("max lags", "lag_window", "window {}"),
+    "due": ("stock jobs", "", ""),
+    "ready": ("ready times", "", ""),
+    "first": ("first jobs", "", ""),
+    "calendar": ("calendar", "", ""),
+}
 _MOST_OWN_SIZES = 12
 _SIZE_BANDS = (0, 10, 20, 50, 100, 200, 500, 1000, 5000, 20_000)
 
@@ -96,6 +107,7 @@ class Study:
                 below, size = next((low, high) for low, high in pairwise(_SIZE_BANDS) if size <= high)
                 jobs = f"{below + 1}-{size}"
             order, words = kind or (("own",), "own")
+            words = ", ".join([words, *_wider_words(instance)])
             groups[Group((order[0], size, *order[1:]), jobs, words)].append(name)
         return dict(sorted(groups.items()))
 
@@ -159,11 +171,23 @@ def _time_limit(method: Method) -> str:
 
 def _class_of(instance: Instance) -> tuple[tuple[object, ...], str] | None:
     """A generated instance's class: how it sorts, and its name."""
-    keys = {"paper": ["max_lag"], "hard": ["max_lag", "tardiness_factor", "due_range"]}
     scheme = str(instance.origin.get("scheme"))
-    values = [instance.origin.get(key) for key in keys.get(scheme, ())]
-    numbers = [float(Decimal(value)) for value in values if isinstance(value, int | Decimal)]
-    if not values or len(numbers) < len(values):
+    lag, factor, spread = (_setting(instance, key) for key in ("max_lag", "tardiness_factor", "due_range"))
+    if scheme not in set(Scheme) or lag is None:
         return None
-    lags = f"lag 0-{numbers[0]:.10g}" if numbers[0] else "lag 0"
-    return (scheme, *numbers), lags if scheme == "paper" else f"T {numbers[1]:g}, R {numbers[2]:g}, {lags}"
+    words = [] if scheme in (Scheme.PAPER, Scheme.HARD) else [scheme]
+    words += [] if factor is None or spread is None else [f"T {factor:g}, R {spread:g}"]
+    return (scheme, lag, factor or 0, spread or 0), ", ".join([*words, f"lag 0-{lag:.10g}" if lag else "lag 0"])
+
+
+def _wider_words(instance: Instance) -> Iterator[str]:
+    """Times on the wider problem do not average with those on the paper's."""
+    for feature in instance.features:
+        words, key, generated = _FEATURES[feature]
+        setting = _setting(instance, key)
+        yield words if setting is None else generated.format(f"{setting:.10g}")
+
+
+def _setting(instance: Instance, key: str) -> float | None:
+    value = instance.origin.get(key)
+    return float(Decimal(value)) if isinstance(value, int | Decimal) else None

@@ -1,17 +1,15 @@
-"""One result in words and rows."""
+"""One result in words."""
 
 from collections.abc import Iterator
 from decimal import localcontext
 from math import ceil
 
-from lagflow.instances.numbers import EXACT, Number, as_text, plain
-from lagflow.instances.problem import TIME_FIELDS
+from lagflow.instances.numbers import EXACT, Number, plain
 from lagflow.instances.schedule import Schedule, evaluate
 from lagflow.pipelines.outcome import StopReason
-from lagflow.pipelines.report.spreadsheets import Rows, Value
-from lagflow.pipelines.report.table import Column, Table
+from lagflow.pipelines.report.table import Table
+from lagflow.pipelines.report.terms import Terms, counted, some
 from lagflow.pipelines.result import Result, Status
-from lagflow.pipelines.result_files import SCHEDULE_TIMES
 
 _ENDINGS = {
     StopReason.FINISHED: "finished",
@@ -25,17 +23,20 @@ _ENDINGS = {
 
 
 def verdict(result: Result) -> str:
-    """The word "optimal" stands here only if it is proved."""
+    """The word "optimal" stands here only if it is proved, and never without what the proof assumes."""
     if result.total_tardiness is None:
         return f"No schedule: the run {_ENDINGS[result.stop_reason]}"
-    total = f"total tardiness {as_text(result.total_tardiness)}"
+    terms, first = Terms(result.instance), result.instance.first
+    total = f"{terms.total} {terms.amount(result.total_tardiness)}"
+    among = f", among the orders that begin with {some(first)}" if first else ""
     if result.status is Status.OPTIMAL:
-        return f"Optimal: {total}"
+        return f"Optimal: {total}{among}"
     if result.method.solver is None:
         return f"Given order: {total}"
     if result.lower_bound is None:
-        return f"Feasible: {total}, with no proof that it is the least"
-    return f"Feasible: {total}, and no order has less than {as_text(result.lower_bound)} (gap {percent(result.gap)})"
+        return f"Feasible: {total}, with no proof that it is the least{among}"
+    bound = f"no order has less than {terms.amount(result.lower_bound)} (gap {percent(result.gap)})"
+    return f"Feasible: {total}, and {bound}{among}"
 
 
 def percent(share: float | None) -> str:
@@ -44,57 +45,37 @@ def percent(share: float | None) -> str:
 
 
 def summary(result: Result) -> Table:
-    return Table(verdict(result), notes=list(_remarks(result)))
+    return Table(verdict(result), notes=[*remarks(result), *assumptions(result)])
 
 
-def schedule_rows(schedule: Schedule) -> Rows:
-    """With a header. The job's own columns make the file an instance again, in the new order."""
-    rows: list[list[Value]] = [["position", "id", *TIME_FIELDS, *SCHEDULE_TIMES]]
-    for position, row in enumerate(schedule.rows, 1):
-        own = [getattr(row.job, name) for name in TIME_FIELDS]
-        rows.append([position, row.job.id, *own, *(getattr(row, name) for name in SCHEDULE_TIMES)])
-    return rows
-
-
-def summary_rows(result: Result) -> Rows:
-    return [
-        ["Verdict", verdict(result)],
-        ["Status", result.status.value],
-        ["Total tardiness", result.total_tardiness],
-        ["Lower bound", result.lower_bound],
-        ["Total in the file's order", result.file_order_tardiness],
-        *(["Note", remark] for remark in _remarks(result)),
-    ]
-
-
-def schedule_table(schedule: Schedule) -> Table:
-    columns = [
-        *(Column("#"), Column("Job", numeric=False)),
-        *(Column(title, f"Machine {machine}") for machine in (1, 2) for title in ("Start", "End")),
-        *(Column("Due"), Column("Tardiness")),
-    ]
-    rows = [
-        [str(n), row.job.id, *map(as_text, (row.start1, row.end1, row.start2, row.end2, row.job.due, row.tardiness))]
-        for n, row in enumerate(schedule.rows, 1)
-    ]
-    return Table("Schedule", columns, rows, marked={index for index, row in enumerate(schedule.rows) if row.tardiness})
-
-
-def _remarks(result: Result) -> Iterator[str]:
-    method, schedule = result.method, result.schedule
-    size = f"{result.instance.name}: {_count(len(result.instance.jobs), 'job')}"
+def remarks(result: Result) -> Iterator[str]:
+    """What came out, and how the run went."""
+    terms, schedule = Terms(result.instance), result.schedule
+    size = f"{result.instance.name}: {counted(len(result.instance.jobs), 'job')}"
     yield (
-        f"{size}, {schedule.late_jobs} late. The last ends at {as_text(schedule.makespan)}." if schedule else f"{size}."
+        f"{size}, {schedule.late_jobs:,} late. The last ends {terms.when(schedule.makespan)}."
+        if schedule
+        else f"{size}."
     )
     original = evaluate(result.instance)
-    if schedule and (method.solver or schedule != original):
-        yield _saving(original, schedule.total_tardiness)
-    if method.solver is None:
-        return
+    if schedule and (result.method.solver or schedule != original):
+        yield _saving(terms, original, schedule.total_tardiness)
+    if result.method.solver:
+        yield from _run(result)
+
+
+def assumptions(result: Result) -> list[str]:
+    """What the verdict rests on: how the file was read, and the shop."""
+    shop = " ".join(_shop(Terms(result.instance)))
+    return [*result.instance.reading, *([shop] if shop else [])]
+
+
+def _run(result: Result) -> Iterator[str]:
+    method = result.method
     name = "The built-in search" if method.solver == "builtin" else f"{method.solver} {method.version or ''}".strip()
     model = f" on {method.formulation}{' as published' if method.as_published else ''}" if method.formulation else ""
     spent = [f"{result.seconds:.2f} s"] if result.seconds is not None else []
-    spent += [_count(result.nodes, "node")] if result.nodes is not None else []
+    spent += [counted(result.nodes, "node")] if result.nodes is not None else []
     yield f"{name}{model} {_ENDINGS[result.stop_reason]}{' after ' + ' and '.join(spent) if spent else ''}."
     if result.message and result.stop_reason is not StopReason.SOLVER_ERROR:
         yield result.message
@@ -103,17 +84,18 @@ def _remarks(result: Result) -> Iterator[str]:
             "" if result.model_objective is None else f"The model's own objective is {result.model_objective:.10g}. "
         )
         yield f"{value}The published cuts can remove every best order, so this run proves nothing."
-    elif result.stop_reason is StopReason.TIME_LIMIT and not schedule:
+    elif result.stop_reason is StopReason.TIME_LIMIT and not result.schedule:
         yield "Raise --time-limit, or use --solver builtin, which has a schedule from the start."
-    elif result.stop_reason is StopReason.FINISHED and result.gap and not method.solver_options:
+    elif result.stop_reason is StopReason.FINISHED and result.gap and not (method.solver_options or result.message):
         yield "The solver's floating-point arithmetic cannot close this gap. The built-in search is exact."
 
 
-def _saving(original: Schedule, total: Number) -> str:
+def _saving(terms: Terms, original: Schedule, total: Number) -> str:
     before = original.total_tardiness
     with localcontext(EXACT):
-        change = as_text(plain(max(before - total, total - before)))
-    start = f"The order in the file has {as_text(before)}, with {original.late_jobs} late"
+        change = terms.amount(plain(max(before - total, total - before)))
+    order = "The order in the file, after the first jobs," if terms.instance.first else "The order in the file"
+    start = f"{order} has {terms.amount(before)}, with {original.late_jobs:,} late"
     if total < before:
         return f"{start}: this one saves {change} ({int(1000 * (before - total) / before) / 10:g}%)."
     return (
@@ -121,5 +103,15 @@ def _saving(original: Schedule, total: Number) -> str:
     )
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def _shop(terms: Terms) -> Iterator[str]:
+    if calendar := terms.instance.calendar:
+        start = calendar.start
+        yield f"The plan starts on {terms.day(start, with_year=True)} {terms.text(start, start.date())}."
+        yield f"Working hours: {calendar.hours or 'round the clock'}."
+        if closed := [days for days in calendar.closed if days[1] >= start.date()]:
+            yield f"Closed: {some([' to '.join(map(terms.day, dict.fromkeys(days))) for days in closed])}."
+        if not calendar.always_works and any(job.lag or job.max_lag is not None for job in terms.instance.jobs):
+            yield f"{terms.lag} {'pauses' if calendar.lags_pause else 'goes on'} while the shop is closed."
+    for machine, ready in zip(terms.machines, terms.instance.ready, strict=True):
+        if ready:
+            yield f"{machine} comes free {terms.when(ready)}."

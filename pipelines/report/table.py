@@ -1,29 +1,40 @@
 """A table of text, before it is given any one format."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import groupby
+
+# The characters that a column takes where its text can wrap.
+WRAPPED = 24
 
 
 @dataclass(frozen=True)
 class Column:
-    """Neighbours with one `group` share it as a heading. A `key` column is repeated in each part of a split table."""
+    """Neighbours with one `group` share it as a heading. A `key` column is repeated in each part of a split table.
+
+    One that `wraps` may break its cells over lines, in a format that can.
+    """
 
     title: str
     group: str = ""
     numeric: bool = True
     key: bool = False
+    wraps: bool = False
 
 
 @dataclass(frozen=True)
 class Table:
-    """The text is plain: each format escapes it. `marked` holds the indexes of rows that deserve attention."""
+    """The text is plain: each format escapes it. `marked` holds the indexes of rows that deserve attention.
+
+    `headings` stand across the table, above the rows with these indexes.
+    """
 
     title: str
     columns: Sequence[Column] = ()
     rows: Sequence[Sequence[str]] = ()
     notes: Sequence[str] = ()
     marked: Collection[int] = ()
+    headings: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def groups(self) -> list[tuple[str, int, int]]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from rich.cells import cell_len
 
 from lagflow.instances.errors import printable
-from lagflow.pipelines.report.table import Table
+from lagflow.pipelines.report.table import WRAPPED, Table
 
 # A line, and its style in rich's words.
 Line = tuple[str, str]
@@ -28,7 +28,12 @@ def table_lines(tables: Iterable[Table], width: int = FILE_WIDTH) -> Iterator[Li
 
 def split_to_width(tables: Iterable[Table], width: int) -> Iterator[Table]:
     for table in tables:
-        yield from table.split(lambda part: _span(_widths(part)) <= width)
+        yield from table.split(lambda part: table_width(part) <= width)
+
+
+def table_width(table: Table, *, can_wrap: bool = False) -> int:
+    widths = zip(_widths(table), table.columns, strict=True)
+    return _span([min(width, WRAPPED) if can_wrap and column.wraps else width for width, column in widths])
 
 
 def as_plain_text(lines: Iterable[Line]) -> str:
@@ -47,7 +52,10 @@ def _grid(table: Table) -> Iterator[Line]:
         yield _GAP.join(spans).rstrip(), "bold"
     yield line([column.title for column in table.columns]), "bold"
     yield line(["-" * width for width in widths]), "dim"
-    yield from ((line(row), "red" if index in table.marked else "") for index, row in enumerate(table.rows))
+    for index, row in enumerate(table.rows):
+        if index in table.headings:
+            yield printable(table.headings[index]), "bold"
+        yield line(row), "red" if index in table.marked else ""
 
 
 def _widths(table: Table) -> list[int]:

@@ -2,28 +2,37 @@
 
 from collections.abc import Iterator
 
-from lagflow.instances.numbers import Number, as_text
+from rich.cells import cell_len
+
 from lagflow.instances.schedule import Schedule
 from lagflow.pipelines.report.terminal import Line
+from lagflow.pipelines.report.terms import Terms, label
+from lagflow.pipelines.report.timeline import Timeline
 
-_MARGIN = len("Machine 1  ")
 
+def gantt_lines(terms: Terms, schedule: Schedule, width: int) -> Iterator[Line]:
+    names = [label(name, 16) for name in terms.machines]
+    margin = 2 + max(map(cell_len, names))
+    cells = max(20, width - margin)
+    timeline = Timeline(terms.instance, 0, schedule.makespan)
 
-def gantt_lines(schedule: Schedule, width: int) -> Iterator[Line]:
-    cells = max(20, width - _MARGIN)
-    end = as_text(schedule.makespan)
+    def cell(place: float) -> int:
+        return round(cells * place / timeline.right)
 
-    def cell(time: Number) -> int:
-        return round(cells * float(time) / float(schedule.makespan or 1))
-
-    for machine in 1, 2:
+    for machine, name in enumerate(names):
         lane = ["."] * cells
+        for first, last in (map(cell, span) for span in timeline.closed):
+            lane[first:last] = "~" * (last - first)
         for row in schedule.rows:
-            first, last = map(cell, (row.start1, row.end1) if machine == 1 else (row.start2, row.end2))
-            lane[first:last] = _bar(row.job.id, last - first, "#" if row.tardiness else "=")
-        yield f"Machine {machine}  {''.join(lane)}", ""
-    yield f"{'0':>{_MARGIN + 1}}{end:>{cells - 1}}", "dim"
-    yield f"{'':{_MARGIN}}| a job starts   = on time   # late   . idle", "dim"
+            fill, work = "#" if row.tardiness else "=", (row.start2, row.end2) if machine else (row.start1, row.end1)
+            for piece, (first, last) in enumerate(map(cell, span) for span in timeline.working(*work)):
+                lane[first:last] = fill * (last - first) if piece else _bar(row.job.id, last - first, fill)
+        yield f"{name}{' ' * (margin - cell_len(name))}{''.join(lane)}", ""
+    begin, end = "0", terms.amount(schedule.makespan)
+    if terms.instance.calendar:
+        begin, end = (terms.text(terms.moment(time)) for time in (0, schedule.makespan))
+    yield f"{'':{margin}}{begin} {end:>{max(0, cells - len(begin) - 1)}}", "dim"
+    yield f"{'':{margin}}| a job starts   = on time   # late   . idle{'   ~ closed' * bool(timeline.closed)}", "dim"
 
 
 def _bar(name: str, length: int, fill: str) -> str:

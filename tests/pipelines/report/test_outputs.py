@@ -2,6 +2,8 @@ import csv
 import io
 import shutil
 import subprocess
+import warnings
+from dataclasses import replace
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -11,7 +13,7 @@ from openpyxl.utils.escape import unescape
 
 from lagflow.instances import Instance, Job, LagflowWarning, evaluate, generate, read_instance
 from lagflow.instances.errors import printable
-from lagflow.pipelines import score, solve
+from lagflow.pipelines import Method, score
 from lagflow.pipelines.report import read_study, render_result, render_study, save_result
 
 from support import CHECKOUT, HOSTILE_IDS, hostile_instance, instance_of
@@ -36,7 +38,10 @@ class Page(HTMLParser):
 
 @pytest.fixture
 def study(tmp_path):
-    save_result(solve(hostile_instance()), tmp_path / "result.json")
+    save_result(
+        replace(RESULT, method=Method("<b>", "$_", solver_options={"%": "<script>"}), seconds=1.0),
+        tmp_path / "result.json",
+    )
     (tmp_path / "<b>_%.json").write_text("{")
     with pytest.warns(LagflowWarning):
         return read_study([tmp_path, CHECKOUT / "tests/stored/results"])
@@ -86,9 +91,10 @@ def test_ids_stay_text_in_markdown():
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_a_saved_plan_is_an_instance_in_the_new_order(tmp_path, suffix):
-    result = solve(Instance([*generate(9, "hard").jobs, Job("=1+1", 1, 2, 3, 4), Job("-5", 5, 6, 7, 8)]))
+    instance = Instance([*generate(9, "hard").jobs, Job("=1+1", 1, 2, 3, 4), Job("-5", 5, 6, 7, 8)])
+    result = score(instance, [job.id for job in reversed(instance.jobs)])
     save_result(result, tmp_path / f"plan.{suffix}")
-    with pytest.warns(LagflowWarning):
+    with warnings.catch_warnings(action="ignore"):
         assert evaluate(read_instance(tmp_path / f"plan.{suffix}")) == result.schedule
 
 
