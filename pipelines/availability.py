@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lagflow.pipelines.result import lagflow_version
 from lagflow.pipelines.settings import Solver
 from lagflow.pipelines.solvers.locating import ADAPTERS, SolverMissingError, locate
-from lagflow.pipelines.solving import lagflow_version
 
 
 @dataclass(frozen=True)

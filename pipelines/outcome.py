@@ -19,7 +19,7 @@ class StopReason(StrEnum):
 
 @dataclass(frozen=True)
 class Progress:
-    """The best total and the bound so far, in the instance's own unit of time."""
+    """The best total and the bound so far: weighted, and in the instance's own unit of time."""
 
     best: Fraction | None = None
     bound: Fraction | None = None
@@ -36,7 +36,7 @@ class Monitor:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A solver's claim. `order` holds job indexes from 0; `bound` is in the instance's own unit of time."""
+    """A solver's claim. `order` holds every job's index, from 0; `bound` is in the units of the instance's total."""
 
     stop_reason: StopReason
     order: tuple[int, ...] | None = None

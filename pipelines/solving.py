@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from threading import Event, Thread
 
@@ -27,6 +26,7 @@ from lagflow.modelgen.formulations import Format, Formulation
 from lagflow.modelgen.header import Header
 from lagflow.pipelines.outcome import Monitor, Outcome, StopReason
 from lagflow.pipelines.result import Method, Result
+from lagflow.pipelines.result import lagflow_version as lagflow_version
 from lagflow.pipelines.settings import Settings, Solver
 from lagflow.pipelines.solvers.adapter import LOG_FILE
 from lagflow.pipelines.verdict import judge
@@ -85,13 +85,6 @@ def score(instance: Instance, sequence: Iterable[str] | None = None) -> Result:
     places = {job.id: index for index, job in enumerate(instance.jobs)}
     order = tuple(places[name] for name in evaluate(instance, sequence).sequence)
     return judge(instance, Method(), Outcome(StopReason.FINISHED, order))
-
-
-@cache
-def lagflow_version() -> str:
-    from importlib.metadata import version
-
-    return version("lagflow")
 
 
 def method_of(settings: Settings) -> Method:
