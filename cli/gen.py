@@ -7,15 +7,17 @@ from typer import Option
 
 from lagflow.cli import console
 from lagflow.cli.files import DASH
-from lagflow.cli.options import Closed, Hours, LagsPause, Seed, Start, one_of
-from lagflow.instances import Calendar, InputError, Scheme, generate, generate_suite, write_instance
+from lagflow.cli.options import Seed, one_of, takes_shop
+from lagflow.instances import InputError, Instance, Scheme, generate, generate_suite, write_instance
+from lagflow.instances.calendars import calendar_of
 from lagflow.instances.documents import dump_instance
 from lagflow.instances.errors import printable
 from lagflow.instances.files import make_folder
-from lagflow.instances.options import START_EXAMPLE
-from lagflow.instances.shops import reading_options
+from lagflow.instances.options import ReadingOptions
+from lagflow.instances.shops import under_options
 
 
+@takes_shop
 def gen(
     jobs: Annotated[
         list[int] | None,
@@ -39,10 +41,6 @@ def gen(
         float | None, Option(metavar="F", help="Add release dates from 0 to F times machine 1's work.")
     ] = None,
     lag_window: Annotated[int | None, Option(metavar="W", help="Add maximal lags: the lag plus 0 to W.")] = None,
-    start: Start = None,
-    hours: Hours = None,
-    closed: Closed = None,
-    lags_pause: LagsPause = None,
     seed: Seed = 1,
     suite: Annotated[
         str | None,
@@ -53,6 +51,8 @@ def gen(
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="PATH", help="A file, or a suite's folder.")
     ] = None,
+    *,
+    reading: ReadingOptions,
 ) -> None:
     """Print a random instance, or write a suite to a folder.
 
@@ -62,22 +62,26 @@ def gen(
       lagflow gen --suite paper -o instances
       lagflow gen -n 30 --scheme days --max-weight 5 --start "2027-01-04 06:00" --hours "Mon-Fri 06:00-14:00"
     """
-    shop = reading_options(start=start, hours=hours, closed=closed and ",".join(closed), lags_pause=lags_pause)
-    if not shop.start and (shop.hours or shop.closed or shop.lags_pause):
-        raise InputError(f"a calendar needs the moment that the plan starts. Add, for example, {START_EXAMPLE}.")
     common: dict[str, Any] = {
         "max_lag": max_lag,
         "seed": seed,
         "max_weight": max_weight,
         "release_range": release_range,
         "lag_window": lag_window,
-        "calendar": shop.start and Calendar(shop.start, shop.hours, shop.closed or (), bool(shop.lags_pause)),
+        "unit": reading.unit,
+        "calendar": calendar_of(reading.start, reading.hours, reading.closed, reading.lags_pause),
     }
+
+    def running(instance: Instance) -> Instance:
+        state = ReadingOptions(ready=reading.ready, first=reading.first)
+        return under_options(instance, state, instance.name) if reading.ready or reading.first else instance
+
     if suite is None:
         if jobs and len(jobs) > 1:
             raise InputError("-n is given twice, but one instance has one size. Add --suite, or drop one.")
         size = jobs[0] if jobs else 20
         instance = generate(size, scheme or "paper", tardiness_factor=tardiness_factor, due_range=due_range, **common)
+        instance = running(instance)
         if output in (None, DASH):
             console.emit(dump_instance(instance))
         elif output and output.suffix.lower() in (".csv", ".tsv", ".xlsx"):
@@ -87,7 +91,7 @@ def gen(
         return
     if (scheme or suite).lower() != suite.lower() or tardiness_factor is not None or due_range is not None:
         raise InputError("a suite sets its own --scheme, --tardiness-factor and --due-range. Drop them.")
-    instances = list(generate_suite(suite, jobs or (), **common))
+    instances = [*map(running, generate_suite(suite, jobs or (), **common))]
     if output is None or output == DASH:
         raise InputError("a suite is many files. Name their folder, as in -o instances.")
     make_folder(output)

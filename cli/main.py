@@ -23,7 +23,7 @@ for command in gen.gen, build.build, solve.solve, evaluate.evaluate, report.repo
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from lagflow.pipelines.solving import lagflow_version
+        from lagflow.pipelines.result import lagflow_version
 
         print(f"lagflow {lagflow_version()}")
         raise typer.Exit

@@ -2,8 +2,8 @@
 
 import inspect
 import re
-from collections.abc import Callable, Sequence
-from functools import wraps
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, wraps
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -22,7 +22,7 @@ FORMULATIONS = one_of("F1", "F2", "F3", "F4", "F5")
 SOLVERS = one_of("builtin", "highs", "cbc", "cplex")
 
 InstancePath = Annotated[
-    Path | None, Argument(metavar="[INSTANCE]", help="JSON, CSV, TSV, xlsx or plain text. Default: standard input.")
+    Path | None, Argument(metavar="[INSTANCE]", help="JSON, a table or a workbook. Default: standard input.")
 ]
 Columns = Annotated[
     str | None,
@@ -59,22 +59,7 @@ Outputs = Annotated[
     ),
 ]
 
-
-Start = Annotated[
-    str | None, Option(metavar="WHEN", help='Time 0, which dates and hours need: "2027-01-04 06:00", now or today.')
-]
-Hours = Annotated[
-    str | None,
-    Option(metavar="SHIFTS", help='When the machines work: "Mon-Fri 06:00-14:00, 14:30-22:00; Sat 06:00-12:00".'),
-]
-Closed = Annotated[
-    list[str] | None, Option(metavar="DAYS", help="Days with no work: 2027-01-06,2027-03-26..2027-03-29.")
-]
-LagsPause = Annotated[
-    bool | None,
-    Option("--lags-pause/--no-lags-pause", help="Lags count working time only. Default: round the clock."),
-]
-_READING = {
+_TABLE = {
     "columns": Columns,
     "sheet": Sheet,
     "decimal": Decimal,
@@ -86,42 +71,64 @@ _READING = {
         bool | None, Option("--visible-only/--all-rows", help="Leave out hidden, filtered and struck-through rows.")
     ],
     "order_by": Annotated[str | None, Option(metavar="COLUMN", help="Take a table's rows in this column's order.")],
+}
+_SHOP = {
     "unit": Annotated[
         str | None,
-        Option(metavar="s|min|h", autocompletion=one_of("s", "min", "h"), help="Of numbers, if the file names none."),
+        Option(
+            metavar="s|min|h",
+            autocompletion=one_of("s", "min", "h"),
+            help="The unit of plain numbers, where the file names none.",
+        ),
     ],
-    "start": Start,
-    "hours": Hours,
-    "closed": Closed,
-    "lags_pause": LagsPause,
+    "start": Annotated[
+        str | None, Option(metavar="WHEN", help='Time 0, which dates and hours need: "2027-01-04 06:00", now or today.')
+    ],
+    "hours": Annotated[
+        list[str] | None,
+        Option(metavar="SHIFTS", help='When the machines work: "Mon-Fri 06:00-14:00, 14:30-22:00; Sat 06:00-12:00".'),
+    ],
+    "closed": Annotated[
+        list[str] | None, Option(metavar="DAYS", help="Days with no work: 2027-01-06,2027-03-26..2027-03-29.")
+    ],
+    "lags_pause": Annotated[
+        bool | None,
+        Option("--lags-pause/--no-lags-pause", help="Lags count working time only. Default: round the clock."),
+    ],
     "ready": Annotated[
         str | None, Option(metavar="T1,T2", help="When each machine comes free: numbers, times of day or dates.")
     ],
     "first": Annotated[list[str] | None, Option(metavar="IDS", help="Jobs that run first, in this order: A,B.")],
     "shop": Annotated[
-        Path | None, Option(metavar="FILE", help="A TOML file with any of --columns to --first. An option wins.")
+        Path | None, Option(metavar="FILE", help='A TOML file of such options, as in unit = "min". An option wins.')
     ],
 }
+# A list that is given twice must not lose its first half.
+_JOINERS = {"hours": "; ", "closed": ",", "first": ","}
+Command = Callable[..., None]
 
 
-def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command all the reading and shop options in the place of its parameter `reading`."""
+def _with_options(options: Mapping[str, object], command: Command) -> Command:
+    """Gives a command these options in the place of its parameter `reading`, a `ReadingOptions`."""
 
     @wraps(command)
     def with_options(**values: Any) -> None:
-        given = {name: values.pop(name) for name in _READING}
-        # A list that is given twice must not lose its first half.
-        given |= {name: ",".join(given[name]) if given[name] else None for name in ("closed", "first")}
+        given = {name: values.pop(name) for name in options}
+        given |= {name: joiner.join(given[name]) if given[name] else None for name, joiner in _JOINERS.items()}
         command(**values, reading=reading_options(**given))
 
     own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
     added = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        for name, annotation in _READING.items()
+        for name, annotation in options.items()
     ]
     vars(with_options)["__signature__"] = inspect.Signature([*own, *added])
     with_options.__annotations__ = {each.name: each.annotation for each in (*own, *added)}
     return with_options
+
+
+reads_instances = partial(_with_options, _TABLE | _SHOP)
+takes_shop = partial(_with_options, _SHOP)
 
 
 def parse_gap(text: str) -> float:

@@ -15,6 +15,7 @@ from lagflow.instances.numbers import DECIMAL_PLACES, Number, plain
 from lagflow.instances.units import Unit
 
 CALENDAR_KEYS = ("start", "hours", "closed", "lags_pause")
+START_EXAMPLE = '--start "2027-01-04 06:00"'
 _MICROSECOND = timedelta(microseconds=1)
 
 
@@ -141,3 +142,15 @@ class Calendar:
             if not place or self.closed[place - 1][1] < day:
                 shifts = self._week[day.weekday()]
                 yield from ((offset + begin, offset + finish) for begin, finish in shifts if offset + begin < end)
+
+
+def calendar_of(
+    start: datetime | None, hours: str | None, closed: Iterable[DayRange] | None, lags_pause: bool | None
+) -> Calendar | None:
+    """From the options of these names, any of which may be left out."""
+    if start:
+        return Calendar(start, hours, closed or (), bool(lags_pause))
+    for option, value in ("--hours", hours), ("--closed", closed), ("--lags-pause", lags_pause):
+        if value:
+            raise InputError(f"{option} needs the moment that the plan starts. Add, for example, {START_EXAMPLE}.")
+    return None

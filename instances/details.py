@@ -1,7 +1,7 @@
 """The user's own table, which is carried along so that a plan can show it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -19,6 +19,11 @@ class Details:
     headers: Sequence[str]
     rows: Mapping[str, Sequence[Detail]]
     fields: Mapping[str, int] = field(default_factory=dict)
+
+    def of(self, ids: Sequence[str]) -> "Details":
+        """With a row for just these jobs: a program may have added or dropped some since the table was read."""
+        blank = (None,) * len(self.headers)
+        return replace(self, rows={name: self.rows.get(name, blank) for name in ids})
 
 
 def details_document(details: Details) -> dict[str, object]:

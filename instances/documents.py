@@ -14,8 +14,8 @@ import orjson
 from lagflow.instances.calendars import CALENDAR_KEYS, Calendar
 from lagflow.instances.drafts import Draft
 from lagflow.instances.errors import InputError, NewerFormatError, listed, quoted, warn
-from lagflow.instances.jobs import TIME_FIELDS, WIDER_FIELDS
-from lagflow.instances.json_fields import DATED_FIELDS, EXAMPLE, draft_jobs, shop_fields
+from lagflow.instances.jobs import DATED_FIELDS, TIME_FIELDS, WIDER_FIELDS
+from lagflow.instances.json_fields import EXAMPLE, draft_jobs, shop_fields
 from lagflow.instances.moments import Moment, iso, parse_moment, range_text
 from lagflow.instances.options import checked_option
 from lagflow.instances.problem import MOST_JOBS, TOO_MANY_JOBS, Instance
@@ -71,13 +71,12 @@ def instance_document(instance: Instance, *, as_numbers: bool = True) -> dict[st
         written = iso(value) if isinstance(value, Moment) else value
         return {key: number, f"{key}_at": written} if as_numbers and written != number else {key: written}
 
-    keys = [*TIME_FIELDS, *(key for key in WIDER_FIELDS if key in instance.features)]
-    if any(isinstance(job.release, Moment) for job in given.jobs) and "release" not in keys:
-        keys.append("release")
+    used = {*instance.features, *(key for key, _ in given.dates)}
+    keys = [*TIME_FIELDS, *(key for key in WIDER_FIELDS if key in used)]
     jobs = [{key: getattr(job, key) for key in ("id", *keys)} for job in instance.jobs]
     for entry, job in zip(jobs, given.jobs, strict=True) if instance.dates else ():
         for key in filter(entry.__contains__, DATED_FIELDS):
-            entry |= dated(key, entry[key], getattr(job, key))
+            entry |= dated(key, entry[key], job[key])
     ready = tuple(iso(time) if isinstance(time, Moment) else time for time in given.ready)
     document = {
         "format": format_name("instance", instance.format_version),
@@ -126,7 +125,7 @@ def draft_from_document(document: object, source: str, default_name: str) -> Dra
     jobs = draft_jobs(entries, source, version)
     try:
         labels = _labels(document, strict=document.get("format") == INSTANCE_FORMAT)
-        draft = Draft(jobs, name, origin, **labels, **(shop_fields(document) if version > 1 else {}))
+        draft = Draft(jobs, name, origin, **labels, **(shop_fields(document, source) if version > 1 else {}))
         draft = _with_dates_beside(draft, document) if version > 1 else draft
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
@@ -160,7 +159,7 @@ def _machines(names: object) -> tuple[str, ...]:
 def _with_dates_beside(draft: Draft, document: Mapping[str, Any]) -> Draft:
     """Takes up the keys that end in _at, which must agree with the numbers that they stand beside."""
     beside = {
-        (key, job.id): entry[f"{key}_at"]
+        (key, job["id"]): entry[f"{key}_at"]
         for job, entry in zip(draft.jobs, document["jobs"], strict=True)
         for key in DATED_FIELDS
         if entry.get(f"{key}_at") is not None
@@ -177,9 +176,9 @@ def _with_dates_beside(draft: Draft, document: Mapping[str, Any]) -> Draft:
     instance = draft.instance()
     dated = Draft.of(replace(instance, dates={**instance.dates, **dates}))
     for key, owner in sorted(beside.keys() - dated.dates.keys())[:1]:
-        place = "" if key == "ready" else f"job {quoted(owner)}: "
+        whose = "" if key == "ready" else f"job {quoted(owner)}: "
         remedy = f'Remove "{key}_at", and give "{key}" a number or a date'
-        raise InputError(f'{place}"{key}_at" {quoted(beside[key, owner])} is not the date that "{key}" is. {remedy}.')
+        raise InputError(f'{whose}"{key}_at" {quoted(beside[key, owner])} is not the date that "{key}" is. {remedy}.')
     return dated
 
 

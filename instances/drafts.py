@@ -4,32 +4,22 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime, time
 from fractions import Fraction
-from typing import Any, NamedTuple, Self
+from itertools import islice
+from typing import Any, Self
 
-from lagflow.instances.calendars import CALENDAR_KEYS, Calendar
+from lagflow.instances.calendars import CALENDAR_KEYS, Calendar, calendar_of
 from lagflow.instances.details import Details
-from lagflow.instances.errors import InputError, quoted
-from lagflow.instances.jobs import JOB_FIELDS, Job
+from lagflow.instances.errors import InputError, quoted, warn
+from lagflow.instances.jobs import DATED_FIELDS, JOB_FIELDS, KINDS, Job
 from lagflow.instances.moments import DayRange, Moment, iso
 from lagflow.instances.numbers import DECIMAL_PLACES, LARGEST_TIME, Number, plain
-from lagflow.instances.options import START_EXAMPLE, ReadingOptions, check_dates
+from lagflow.instances.options import ReadingOptions, check_dates
 from lagflow.instances.problem import Instance
 from lagflow.instances.units import Unit
 
 _SHOP = (*CALENDAR_KEYS, "ready", "first")
-
-
-class DraftJob(NamedTuple):
-    """A `Job` whose `due` and `release` may still be dates. A bare due date lasts to the end of its day."""
-
-    id: str
-    a: Number
-    b: Number
-    lag: Number
-    due: Number | Moment | None
-    weight: Number = 1
-    release: Number | Moment = 0
-    max_lag: Number | None = None
+# The arguments of a `Job` by name. Those in `DATED_FIELDS` may still be dates.
+DraftJob = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -63,12 +53,9 @@ class Draft:
             # A program may have changed the jobs or the calendar since.
             return moment if _number(name, moment, instance.calendar, instance.unit) == number else number
 
-        jobs = [DraftJob(job.id, *(getattr(job, name) for name in JOB_FIELDS)) for job in instance.jobs]
-        if instance.dates:
-            jobs = [
-                job._replace(**{name: as_given(name, job.id, getattr(job, name)) for name in ("due", "release")})
-                for job in jobs
-            ]
+        jobs = [{name: getattr(job, name) for name in ("id", *JOB_FIELDS)} for job in instance.jobs]
+        for job in jobs if instance.dates else ():
+            job |= {name: as_given(name, job["id"], job[name]) for name in DATED_FIELDS}
         calendar = {name: getattr(instance.calendar, name) for name in CALENDAR_KEYS if instance.calendar}
         return cls(
             *(jobs, instance.name, instance.origin),
@@ -96,61 +83,70 @@ class Draft:
         return dict(self._dates())
 
     def _finished(self) -> Instance:
-        dates = self.dates
-        calendar = self._calendar(dates)
-        if calendar:
-            dates |= {key: datetime.combine(calendar.start, at) for key, at in dates.items() if isinstance(at, time)}
+        calendar = self._calendar()
+        dates = self._whole_dates(calendar.start) if calendar else {}
         unit = self._exact_unit(calendar, dates) if calendar else self.unit
         numbers = {key: _number(key[0], moment, calendar, unit) for key, moment in dates.items() if calendar and unit}
 
         def final(name: str, owner: str, value: Any, written_in: Unit | None = self.unit) -> Any:
             if isinstance(value, Moment):
                 return numbers[name, owner]
-            if value is None or name == "weight" or not unit or not written_in or unit is written_in:
+            if value is None or not unit or not written_in or unit is written_in:
                 return value
             return plain(Fraction(value) * written_in.seconds / unit.seconds)
 
+        drafts, reading = self.jobs, list(self.reading)
         if dates or unit is not self.unit:
-            jobs = [Job(job.id, *(final(name, job.id, getattr(job, name)) for name in JOB_FIELDS)) for job in self.jobs]
-        else:
-            jobs = [Job(*job) for job in self.jobs]  # type: ignore[arg-type]
+            times = [name for name in KINDS if KINDS[name].is_time]
+            drafts = [
+                job | {name: final(name, job["id"], job[name]) for name in times if name in job} for job in drafts
+            ]
+        if unit and self.unit and unit is not self.unit:
+            reading.append(f"Times are in {unit.plural}: a date or a shift is no exact number of {self.unit.plural}.")
         free = [final("ready", *pair, self.shown_unit or self.unit) for pair in zip("12", self.ready, strict=True)]
-        known = {job.id for job in jobs}
+        known = {job["id"] for job in drafts}
         return Instance(
-            *(jobs, self.name, self.origin),
+            *([Job(**job) for job in drafts], self.name, self.origin),
             ready=(free[0], free[1]),
             first=[name if name in known else name.strip() for name in self.first],
             unit=unit,
             calendar=calendar,
             machines=self.machines,
             details=self.details,
-            reading=self.reading,
+            reading=reading,
             dates=dates,
         )
 
     def _dates(self) -> Iterator[tuple[tuple[str, str], Moment]]:
         for job in self.jobs:
-            for name, value in ("due", job.due), ("release", job.release):
-                if isinstance(value, Moment):
-                    yield (name, job.id), value
+            for name in DATED_FIELDS:
+                if isinstance(job.get(name), Moment):
+                    yield (name, job["id"]), job[name]
         for machine, value in zip("12", self.ready, strict=True):
             if isinstance(value, Moment):
                 yield ("ready", machine), value
 
-    def _calendar(self, dates: Mapping[tuple[str, str], Moment]) -> Calendar | None:
-        if dates:
-            (name, owner), moment = next(iter(dates.items()))
+    def _whole_dates(self, start: datetime) -> dict[tuple[str, str], Moment]:
+        """A time of day is on the start's day."""
+        dates = self.dates
+        for (name, owner), moment in dates.items():
+            if isinstance(moment, time):
+                dates[name, owner] = datetime.combine(start, moment)
+                if name == "ready" and moment < start.time():
+                    warn(
+                        f"--ready {iso(moment)} is a time of day before the start, so machine {owner} is free at the "
+                        "start. For the next day write its date, and for a duration a number."
+                    )
+        return dates
+
+    def _calendar(self) -> Calendar | None:
+        for (name, owner), moment in islice(self._dates(), 1):
             try:
                 check_dates(self.start, self.unit)
             except ValueError as cause:
                 place = "--ready" if name == "ready" else f"job {quoted(owner)}: {name}"
                 raise InputError(f"{place} {quoted(iso(moment, ' '))} {cause}.") from None
-        if self.start:
-            return Calendar(self.start, self.hours, self.closed, self.lags_pause)
-        for option, value in ("--hours", self.hours), ("--closed", self.closed), ("--lags-pause", self.lags_pause):
-            if value:
-                raise InputError(f"{option} needs the moment that the plan starts. Add, for example, {START_EXAMPLE}.")
-        return None
+        return calendar_of(self.start, self.hours, self.closed, self.lags_pause)
 
     def _exact_unit(self, calendar: Calendar, dates: Mapping[tuple[str, str], Moment]) -> Unit | None:
         """The draft's own unit, or else minutes or seconds: 14:20 is no exact number of hours after 06:00."""

@@ -12,7 +12,7 @@ from random import Random
 
 from lagflow.instances.calendars import CALENDAR_KEYS, Calendar
 from lagflow.instances.choices import Choice
-from lagflow.instances.drafts import Draft, DraftJob
+from lagflow.instances.drafts import Draft
 from lagflow.instances.errors import InputError
 from lagflow.instances.numbers import LARGEST_TIME, Number, as_text, checked_time
 from lagflow.instances.problem import MOST_JOBS, Instance, Job
@@ -83,9 +83,10 @@ def generate(
     max_weight: int | None = None,
     release_range: Number | float | None = None,
     lag_window: int | None = None,
+    unit: Unit | str | None = None,
     calendar: Calendar | None = None,
 ) -> Instance:
-    """One instance. The last four options add to the jobs that the others give, and each draws on its own.
+    """One instance. Weights, release dates and maximal lags each draw on their own, and change no other field.
 
     With a `calendar`, drawn times are working time, and each job is due at the end of the day on which its own falls.
     """
@@ -107,7 +108,7 @@ def generate(
         made = _RECIPES[scheme](_Draws(name), jobs, longest_lag)
     else:
         raise InputError(f"--tardiness-factor and --due-range do not shape the {scheme} scheme. Add --scheme hard.")
-    instance = Instance(made, name, origin | {"seed": seed}, unit=_UNITS.get(scheme))
+    instance = Instance(made, name, origin | {"seed": seed}, unit=Unit(unit) if unit else _UNITS.get(scheme))
     instance = _widened(instance, max_weight, release_range, lag_window)
     return _in_calendar(instance, calendar) if calendar else instance
 
@@ -121,6 +122,7 @@ def generate_suite(
     max_weight: int | None = None,
     release_range: Number | float | None = None,
     lag_window: int | None = None,
+    unit: Unit | str | None = None,
     calendar: Calendar | None = None,
 ) -> Iterator[Instance]:
     """A whole suite, or some of its sizes. Its seeds count up from `seed`."""
@@ -130,7 +132,12 @@ def generate_suite(
     if unknown := [size for size in sizes if size not in known]:
         raise InputError(f"the {suite} suite has no size {unknown[0]}. Choose from {', '.join(map(str, known))}.")
     one = partial(
-        generate, max_weight=max_weight, release_range=release_range, lag_window=lag_window, calendar=calendar
+        generate,
+        max_weight=max_weight,
+        release_range=release_range,
+        lag_window=lag_window,
+        unit=unit,
+        calendar=calendar,
     )
     for jobs in (size for size in known if size in sizes or not sizes):
         if suite is Scheme.PAPER:
@@ -232,11 +239,11 @@ def _in_calendar(instance: Instance, calendar: Calendar) -> Instance:
     def clock(worked: Number) -> Number:
         return hours.after(0, worked) if hours else worked
 
-    def due_day(job: Job) -> date:
+    def due_day(due: Number) -> date:
         # What is due at midnight is due on the day that it ends.
-        return (calendar.moment(clock(job.due or 1), unit) - timedelta.resolution).date()
+        return (calendar.moment(clock(due or 1), unit) - timedelta.resolution).date()
 
-    jobs = [DraftJob(j.id, j.a, j.b, j.lag, due_day(j), j.weight, clock(j.release), j.max_lag) for j in instance.jobs]
     draft = Draft.of(instance)
+    jobs = [job | {"due": due_day(job["due"]), "release": clock(job["release"])} for job in draft.jobs]
     shop = {name: getattr(calendar, name) for name in CALENDAR_KEYS}
     return replace(draft, jobs=jobs, name=f"{instance.name}-dated", unit=unit, **shop).instance()

@@ -1,15 +1,64 @@
-"""One job, and the limits on its fields."""
+"""One job. Its fields are listed here alone: checks, files, digests and changes of unit follow from `Job`."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import MISSING, dataclass, fields
+from typing import Annotated, Any, NamedTuple
 
 from lagflow.instances.errors import InputError, quoted
 from lagflow.instances.numbers import Number, as_text, checked_time, checked_weight
 
 LONGEST_ID = 100
-# The fields of the paper's problem, and those of the wider one with their defaults.
-TIME_FIELDS = ("a", "b", "lag", "due")
-WIDER_FIELDS = {"weight": 1, "release": 0, "max_lag": None}
-JOB_FIELDS = (*TIME_FIELDS, *WIDER_FIELDS)
+
+
+class Kind(NamedTuple):
+    """What a field holds. A `ValueError` from `check` completes the sentence "the value ..."."""
+
+    check: Callable[[object], Number | None]
+    is_time: bool = True
+    takes_dates: bool = False
+
+
+_DURATION = Kind(checked_time)
+_LIMIT = Kind(lambda value: None if value is None else checked_time(value))
+_MOMENT = Kind(checked_time, takes_dates=True)
+_DEADLINE = Kind(lambda value: None if value is None else checked_time(value, may_be_negative=True), takes_dates=True)
+_FACTOR = Kind(checked_weight, is_time=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """Runs for `a` on machine 1, not before `release`, waits from `lag` to `max_lag`, then runs for `b` on machine 2.
+
+    Each unit of time that it ends after `due` costs `weight`. With no due date it is never late.
+    """
+
+    id: str
+    a: Annotated[Number, _DURATION]
+    b: Annotated[Number, _DURATION]
+    lag: Annotated[Number, _DURATION]
+    due: Annotated[Number | None, _DEADLINE]
+    weight: Annotated[Number, _FACTOR] = 1
+    release: Annotated[Number, _MOMENT] = 0
+    max_lag: Annotated[Number | None, _LIMIT] = None
+
+    def __post_init__(self) -> None:
+        name = "id"
+        try:
+            checked_id(self.id)
+            for name, kind in KINDS.items():
+                object.__setattr__(self, name, kind.check(getattr(self, name)))
+            name = "max_lag"
+            check_lags(self.lag, self.max_lag)
+        except ValueError as cause:
+            raise InputError(f"job {quoted(self.id)}: {name} {quoted(getattr(self, name))} {cause}.") from None
+
+
+KINDS: dict[str, Kind] = {name: hint.__metadata__[0] for name, hint in Job.__annotations__.items() if name != "id"}
+JOB_FIELDS = tuple(KINDS)
+DATED_FIELDS = tuple(name for name in KINDS if KINDS[name].takes_dates)
+# The fields of the wider problem with their defaults, and those of the paper's.
+WIDER_FIELDS: dict[str, Any] = {field.name: field.default for field in fields(Job) if field.default is not MISSING}
+TIME_FIELDS = tuple(name for name in KINDS if name not in WIDER_FIELDS)
 
 
 def checked_id(value: object) -> str:
@@ -25,39 +74,10 @@ def checked_id(value: object) -> str:
 
 def checked_field(name: str, value: object) -> Number | None:
     """The value as one of `JOB_FIELDS`. A `ValueError` completes the sentence "the value ..."."""
-    if value is None and name in ("due", "max_lag"):
-        return None
-    return checked_weight(value) if name == "weight" else checked_time(value, may_be_negative=name == "due")
+    return KINDS[name].check(value)
 
 
 def check_lags(lag: Number, max_lag: Number | None) -> None:
     """A `ValueError` completes the sentence "the maximal lag ..."."""
     if max_lag is not None and max_lag < lag:
         raise ValueError(f"is less than the job's lag of {as_text(lag)}. Raise it, or leave it out for no limit")
-
-
-@dataclass(frozen=True, slots=True)
-class Job:
-    """Runs for `a` on machine 1, not before `release`, waits from `lag` to `max_lag`, then runs for `b` on machine 2.
-
-    Each unit of time that it ends after `due` costs `weight`. With no due date it is never late.
-    """
-
-    id: str
-    a: Number
-    b: Number
-    lag: Number
-    due: Number | None
-    weight: Number = 1
-    release: Number = 0
-    max_lag: Number | None = None
-
-    def __post_init__(self) -> None:
-        name = "id"
-        try:
-            checked_id(self.id)
-            for name in JOB_FIELDS:
-                object.__setattr__(self, name, checked_field(name, getattr(self, name)))
-            check_lags(self.lag, self.max_lag)
-        except ValueError as cause:
-            raise InputError(f"job {quoted(self.id)}: {name} {quoted(getattr(self, name))} {cause}.") from None

@@ -7,13 +7,20 @@ from typing import Any
 
 from lagflow.instances.calendars import CALENDAR_KEYS
 from lagflow.instances.drafts import DraftJob
-from lagflow.instances.errors import MOST_FAULTS_LISTED, InputError, fault_list, listed, quoted
-from lagflow.instances.jobs import JOB_FIELDS, TIME_FIELDS, WIDER_FIELDS, check_lags, checked_field, checked_id
+from lagflow.instances.errors import MOST_FAULTS_LISTED, InputError, fault_list, listed, quoted, warn
+from lagflow.instances.jobs import (
+    DATED_FIELDS,
+    JOB_FIELDS,
+    TIME_FIELDS,
+    WIDER_FIELDS,
+    check_lags,
+    checked_field,
+    checked_id,
+)
 from lagflow.instances.moments import parse_moment
 from lagflow.instances.options import checked_option
 
 EXAMPLE = '{"jobs": [{"a": 3, "b": 4, "lag": 1, "due": 9}]}'
-DATED_FIELDS = ("due", "release")
 _PLAIN_NUMBER = re.compile(r" *-?[0-9]{1,20}(\.[0-9]{1,20})? *")
 _DEFAULTS = {"lag": 0, **WIDER_FIELDS}
 
@@ -30,9 +37,9 @@ def draft_jobs(entries: Sequence[object], source: str, version: int) -> list[Dra
             values, causes = _job_values(given, version)
             faults += [f"job {number} ({quoted(given['id'])}): {cause}." for cause in causes]
             if not causes:
-                jobs.append(job := DraftJob(**values))
-                if (first := numbers.setdefault(job.id, number)) != number:
-                    faults.append(f"job {number}: the id {quoted(job.id)} repeats job {first}. Give each its own.")
+                jobs.append(values)
+                if (first := numbers.setdefault(name := values["id"], number)) != number:
+                    faults.append(f"job {number}: the id {quoted(name)} repeats job {first}. Give each its own.")
         if len(faults) > MOST_FAULTS_LISTED:
             break
     if faults:
@@ -40,7 +47,7 @@ def draft_jobs(entries: Sequence[object], source: str, version: int) -> list[Dra
     return jobs
 
 
-def shop_fields(document: Mapping[str, object]) -> dict[str, Any]:
+def shop_fields(document: Mapping[str, object], source: str) -> dict[str, Any]:
     """As a `Draft` takes them."""
     calendar = {} if document.get("calendar") is None else document["calendar"]
     if not isinstance(calendar, dict):
@@ -48,14 +55,18 @@ def shop_fields(document: Mapping[str, object]) -> dict[str, Any]:
         raise InputError(f'"calendar" {quoted(calendar)} is not an object. Write one such as {example}.')
     if unknown := [key for key in calendar if key not in CALENDAR_KEYS]:
         raise InputError(f'"calendar" has the unknown key {listed(unknown)}. Use {", ".join(CALENDAR_KEYS)}.')
-    if misplaced := [key for key in CALENDAR_KEYS if key in document]:
-        raise InputError(f'"{misplaced[0]}" belongs in "calendar", as in "calendar": {{"{misplaced[0]}": ...}}.')
+    for key in filter(document.get, CALENDAR_KEYS):
+        remedy = f'"{key}" belongs in "calendar", as in "calendar": {{"{key}": ...}}.'
+        if "format" in document:
+            raise InputError(remedy)
+        # A file from before format 2 may use the key for something else.
+        warn(f'{source}: ignored "{key}". To count, {remedy}')
     given = {key: document.get(key) for key in ("ready", "first")} | calendar
     return {key: checked_option(key, value, f'"{key}"') for key, value in given.items() if value is not None}
 
 
-def _job_values(given: Mapping[str, object], version: int) -> tuple[dict[str, Any], list[str]]:
-    values: dict[str, Any] = {}
+def _job_values(given: Mapping[str, object], version: int) -> tuple[DraftJob, list[str]]:
+    values: DraftJob = {}
     causes = []
     for key in ("id", *(JOB_FIELDS if version > 1 else TIME_FIELDS)):
         if key in given:

@@ -30,6 +30,8 @@ def as_text(value: Number) -> str:
 
 def checked_time(value: object, *, may_be_negative: bool = False) -> Number:
     """The value as an exact time. A `ValueError` completes the sentence "the value ..."."""
+    if type(value) is int and 0 <= value <= LARGEST_TIME:
+        return value
     if isinstance(value, float):
         value = Decimal(str(value))
     elif hasattr(value, "__index__") and not isinstance(value, bool):

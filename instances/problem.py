@@ -14,8 +14,8 @@ from lagflow.instances.calendars import Calendar
 from lagflow.instances.details import Details
 from lagflow.instances.errors import InputError, listed, quoted
 from lagflow.instances.hours import DAY
-from lagflow.instances.jobs import JOB_FIELDS, WIDER_FIELDS
 from lagflow.instances.jobs import TIME_FIELDS as TIME_FIELDS
+from lagflow.instances.jobs import WIDER_FIELDS
 from lagflow.instances.jobs import Job as Job
 from lagflow.instances.jobs import checked_id as checked_id
 from lagflow.instances.moments import Moment
@@ -34,7 +34,7 @@ _PAST_TEN_YEARS = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Instance:
     """Jobs to be put in order. The machines come free at `ready`, and the jobs in `first` run first, in that order.
 
@@ -44,16 +44,16 @@ class Instance:
 
     jobs: Sequence[Job]
     name: str = "instance"
-    origin: Mapping[str, object] = field(default_factory=dict, hash=False)
+    origin: Mapping[str, object] = field(default_factory=dict)
     _: KW_ONLY
     ready: tuple[Number, Number] = (0, 0)
     first: Sequence[str] = ()
     unit: Unit | None = None
     calendar: Calendar | None = None
-    machines: tuple[str, str] | None = field(default=None, compare=False)
-    details: Details | None = field(default=None, compare=False, repr=False)
-    reading: Sequence[str] = field(default=(), compare=False, repr=False)
-    dates: Mapping[tuple[str, str], Moment] = field(default_factory=dict, compare=False, repr=False)
+    machines: tuple[str, str] | None = None
+    details: Details | None = field(default=None, repr=False)
+    reading: Sequence[str] = field(default=(), repr=False)
+    dates: Mapping[tuple[str, str], Moment] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         first = [self.first] if isinstance(self.first, str) else self.first
@@ -62,6 +62,17 @@ class Instance:
         self._check_jobs()
         self._check_first()
         self._check_calendar()
+        if self.details:
+            vars(self).update(details=self.details.of([job.id for job in self.jobs]))
+
+    def __eq__(self, other: object) -> bool:
+        """Of the labels, only the name and the origin count."""
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return (self.name, self.origin, self.digest) == (other.name, other.origin, other.digest)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.digest))
 
     @cached_property
     def features(self) -> tuple[str, ...]:
@@ -85,12 +96,14 @@ class Instance:
     @cached_property
     def digest(self) -> str:
         """Equal for equal jobs in the same order and shop, whatever file or name they came under."""
-        names = JOB_FIELDS if self.features else TIME_FIELDS
+        # Only the fields in use, so that a field which a later release adds changes no digest.
+        names = [*TIME_FIELDS, *(name for name in WIDER_FIELDS if name in self.features)]
         content: list[object] = [[job.id, *(_text(getattr(job, name)) for name in names)] for job in self.jobs]
         if self.features:
             # The unit is a label, except where it sets the jobs against working hours.
             unit = self.unit if self.working_time else None
-            content.append([[*map(as_text, self.ready)], self.first, self.calendar and self.calendar.identity, unit])
+            calendar = self.calendar and self.calendar.identity
+            content.append([names, [*map(as_text, self.ready)], self.first, calendar, unit])
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
     @cached_property

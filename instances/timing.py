@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from operator import sub
 from typing import Generic, TypeVar
 
 from lagflow.instances.jobs import Job
@@ -24,8 +25,7 @@ class WorkingTime(Generic[Time]):
     @cached_property
     def before(self) -> tuple[Time, ...]:
         """The working time before each span, and last the whole of it."""
-        lengths = (closes - opens for opens, closes in zip(self.opens, self.closes, strict=True))
-        return (0, *accumulate(lengths))
+        return tuple(accumulate(map(sub, self.closes, self.opens), initial=0))
 
     def worked(self, clock: Time) -> Time:
         """The working time from 0 to this clock time."""

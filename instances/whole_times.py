@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from math import gcd
-from typing import Self
+from typing import Any, Self
 
-from lagflow.instances.jobs import Job
+from lagflow.instances.jobs import KINDS, WIDER_FIELDS, Job
 from lagflow.instances.numbers import DECIMAL_PLACES, Number
 from lagflow.instances.timing import WorkingTime
 
@@ -36,7 +36,7 @@ class WholeTimes:
     hours: WorkingTime[int] | None = None
 
     def __post_init__(self) -> None:
-        for name, default in ("weight", 1), ("release", 0), ("max_lag", None):
+        for name, default in WIDER_FIELDS.items():
             object.__setattr__(self, name, tuple(getattr(self, name)) or (default,) * len(self))
 
     def __len__(self) -> int:
@@ -51,25 +51,27 @@ class WholeTimes:
     def of(
         cls, jobs: Sequence[Job], ready: Sequence[Number], first: Sequence[str], hours: "WorkingTime[Number] | None"
     ) -> Self:
-        columns = [[getattr(job, name) or 0 for job in jobs] for name in ("a", "b", "lag", "due", "release", "max_lag")]
-        spans = (hours.opens, hours.closes) if hours else ((), ())
-        unit, (a, b, lag, due, release, max_lag, free, opens, closes) = _in_common_unit(*columns, ready, *spans)
-        weight_unit, (weight,) = _in_common_unit([0 if job.due is None else job.weight for job in jobs])
+        columns = {name: [getattr(job, name) for job in jobs] for name in KINDS if KINDS[name].is_time}
+        columns["due"] = [job.due or 0 for job in jobs]
+        spans = {"opens": hours.opens, "closes": hours.closes} if hours else {}
+        unit, times = _in_common_unit(**columns, **spans, ready=ready)
+        weight_unit, weights = _in_common_unit(weight=[0 if job.due is None else job.weight for job in jobs])
+        whole_hours = WorkingTime[int](times.pop("opens"), times.pop("closes"), hours.lags_pause) if hours else None
         places = {job.id: index for index, job in enumerate(jobs)}
-        return cls(
-            *(a, b, lag, due, unit),
-            weight=weight,
-            release=release,
-            max_lag=tuple(None if job.max_lag is None else limit for job, limit in zip(jobs, max_lag, strict=True)),
-            ready=(free[0], free[1]),
-            first=tuple(places[name] for name in first),
-            weight_unit=weight_unit,
-            hours=hours and WorkingTime(opens, closes, hours.lags_pause),
-        )
+        pinned = tuple(places[name] for name in first)
+        return cls(**times, **weights, unit=unit, weight_unit=weight_unit, first=pinned, hours=whole_hours)
 
 
-def _in_common_unit(*columns: Sequence[Number]) -> tuple[Fraction, list[tuple[int, ...]]]:
-    ratios = ((value.as_integer_ratio() for value in column) for column in columns)
-    scaled = [[top * _SCALE // bottom for top, bottom in column] for column in ratios]
-    factor = gcd(*(value for column in scaled for value in column)) or _SCALE
-    return Fraction(factor, _SCALE), [tuple(value // factor for value in column) for column in scaled]
+def _in_common_unit(**columns: Sequence[Number | None]) -> tuple[Fraction, dict[str, Any]]:
+    """`None` stays `None`."""
+    scaled = {name: [*map(_in_millionths, column)] for name, column in columns.items()}
+    factor = gcd(*(value for column in scaled.values() for value in column if value)) or _SCALE
+    whole = {name: tuple(value and value // factor for value in column) for name, column in scaled.items()}
+    return Fraction(factor, _SCALE), whole
+
+
+def _in_millionths(value: Number | None) -> int | None:
+    if value is None:
+        return None
+    top, bottom = value.as_integer_ratio()
+    return int(top * _SCALE // bottom)
