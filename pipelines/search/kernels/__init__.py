@@ -1,0 +1,1 @@
+"""What compiled code needs: the compiler and its cache, vectors, and the jobs as arrays."""
