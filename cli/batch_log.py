@@ -9,7 +9,7 @@ from lagflow.cli.signals import stop_on_signals
 from lagflow.instances.errors import InputError, printable
 from lagflow.pipelines import Monitor, Result, StopReason
 from lagflow.pipelines.batch import Plan, Run, Tally, run_batch
-from lagflow.pipelines.report.summary import verdict
+from lagflow.pipelines.report.plans.summary import verdict
 
 
 def run_and_show(plan: Plan, workers: int | None, keep: Path | None) -> Tally:

@@ -10,8 +10,8 @@ from lagflow.pipelines.report.checking import cross_check
 from lagflow.pipelines.report.provenance import differences, lagflow_version_of, provenance_table, short_warning
 from lagflow.pipelines.report.spreadsheets import Value
 from lagflow.pipelines.report.study import Study, is_solved
-from lagflow.pipelines.report.summary import percent
 from lagflow.pipelines.report.table import Column, Table
+from lagflow.pipelines.report.words import percent
 from lagflow.pipelines.result import Result, Status
 
 _SHIFT_SECONDS = 1

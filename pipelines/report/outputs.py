@@ -16,16 +16,16 @@ from lagflow.pipelines.report.checking import cross_check
 from lagflow.pipelines.report.comparison import missing_runs, run_records, study_tables, summarise
 from lagflow.pipelines.report.fonts import load_matplotlib
 from lagflow.pipelines.report.markup import latex, markdown
-from lagflow.pipelines.report.plan_sheets import plan_sheets, schedule_sheet
+from lagflow.pipelines.report.plans.sheets import plan_sheets, schedule_sheet
+from lagflow.pipelines.report.plans.summary import assumptions, remarks, summary, verdict
+from lagflow.pipelines.report.plans.tables import schedule_table
+from lagflow.pipelines.report.plans.terms import Terms
+from lagflow.pipelines.report.plans.text_gantt import gantt_lines
 from lagflow.pipelines.report.provenance import differences, provenance
-from lagflow.pipelines.report.schedule_tables import schedule_table
 from lagflow.pipelines.report.spreadsheets import Rows, Sheet, csv_file, xlsx_file
 from lagflow.pipelines.report.study import Study
-from lagflow.pipelines.report.summary import assumptions, remarks, summary, verdict
 from lagflow.pipelines.report.table import Table
 from lagflow.pipelines.report.terminal import FILE_WIDTH, Line, as_plain_text, split_to_width, table_lines, table_width
-from lagflow.pipelines.report.terms import Terms
-from lagflow.pipelines.report.text_gantt import gantt_lines
 from lagflow.pipelines.result import Result
 from lagflow.pipelines.result_files import dump_result
 
@@ -102,7 +102,7 @@ def render_result(result: Result, output: Output | str) -> bytes:
     if output is Output.TABLE:
         return as_plain_text(result_lines(result)).encode()
     if output is Output.HTML:
-        from lagflow.pipelines.report.plan_pages import plan_page
+        from lagflow.pipelines.report.plans.pages import plan_page
 
         return plan_page(result)
     if not output.needs_schedule:
@@ -115,7 +115,7 @@ def render_result(result: Result, output: Output | str) -> bytes:
         return csv_file(schedule_sheet(terms, schedule).rows)
     if output is Output.XLSX:
         return xlsx_file(plan_sheets(result, schedule))
-    from lagflow.pipelines.report.plan_pages import plan_picture
+    from lagflow.pipelines.report.plans.pages import plan_picture
 
     return plan_picture(result, schedule, output)
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from lagflow.instances.errors import printable
 from lagflow.pipelines.report.provenance import one_line, short_warning
 from lagflow.pipelines.report.study import Study, is_solved
-from lagflow.pipelines.report.terms import label
+from lagflow.pipelines.report.words import label
 
 # Differences below this are noise, and would dominate the ratios.
 _LEAST_SECONDS = 0.001

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from lagflow.pipelines.folders import natural_order
 from lagflow.pipelines.report.study import Entry, Study
 from lagflow.pipelines.report.table import Column, Table
-from lagflow.pipelines.report.terms import some
+from lagflow.pipelines.report.words import some
 from lagflow.pipelines.result import Result
 
 _UNKNOWN = "not recorded"

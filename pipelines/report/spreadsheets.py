@@ -16,7 +16,7 @@ from rich.cells import cell_len
 
 from lagflow.instances.details import Detail
 from lagflow.instances.files import naming_write_failure
-from lagflow.pipelines.report.terms import detail_text
+from lagflow.pipelines.report.words import detail_text
 
 Value = Detail | float
 Rows = Sequence[Sequence[Value]]

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from math import ceil
 
 from lagflow.instances.schedule import Schedule
-from lagflow.pipelines.report.terms import Terms
+from lagflow.pipelines.report.plans.terms import Terms
 
 MOST_ROWS_ON_A_SHEET = 30
 # With fewer jobs than this in a mean day or week, most of each sheet would be empty.

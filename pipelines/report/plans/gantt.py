@@ -16,10 +16,11 @@ from lagflow.instances.errors import printable
 from lagflow.instances.numbers import Number, plain
 from lagflow.instances.schedule import Schedule, ScheduledJob
 from lagflow.pipelines.report.drawing import text_inches
-from lagflow.pipelines.report.periods import MOST_ROWS_ON_A_SHEET
-from lagflow.pipelines.report.terms import Terms, label
-from lagflow.pipelines.report.time_axis import TimeAxis
-from lagflow.pipelines.report.timeline import Span, Timeline
+from lagflow.pipelines.report.plans.periods import MOST_ROWS_ON_A_SHEET
+from lagflow.pipelines.report.plans.terms import Terms
+from lagflow.pipelines.report.plans.time_axis import TimeAxis
+from lagflow.pipelines.report.plans.timeline import Span, Timeline
+from lagflow.pipelines.report.words import label
 
 # Told apart under the common kinds of colour blindness.
 _MACHINE_1, _MACHINE_2, _LATE, _LAG, _RELEASE = "#9ecae1", "#2b6ca3", "#c85200", "#e3c75f", "#00805a"

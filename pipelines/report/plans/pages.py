@@ -7,12 +7,13 @@ from functools import partial
 from lagflow.instances.schedule import Schedule
 from lagflow.pipelines.report.fonts import load_matplotlib
 from lagflow.pipelines.report.page import Section, page
-from lagflow.pipelines.report.periods import MOST_ROWS_ON_A_SHEET, periods
-from lagflow.pipelines.report.schedule_tables import overview_table, period_table, schedule_table
-from lagflow.pipelines.report.summary import summary, verdict
+from lagflow.pipelines.report.plans.periods import MOST_ROWS_ON_A_SHEET, periods
+from lagflow.pipelines.report.plans.summary import summary, verdict
+from lagflow.pipelines.report.plans.tables import overview_table, period_table, schedule_table
+from lagflow.pipelines.report.plans.terms import Terms
 from lagflow.pipelines.report.table import Table
 from lagflow.pipelines.report.terminal import table_width
-from lagflow.pipelines.report.terms import Terms, label
+from lagflow.pipelines.report.words import label
 from lagflow.pipelines.result import Result
 
 # Above this many jobs, a chart for each period would take long to draw and to open.
@@ -31,7 +32,7 @@ def plan_picture(result: Result, schedule: Schedule, kind: str) -> bytes:
     """One chart, except that a long plan as PDF has an A4 page for each period."""
     load_matplotlib()
     from lagflow.pipelines.report.drawing import picture
-    from lagflow.pipelines.report.gantt import gantt_figure
+    from lagflow.pipelines.report.plans.gantt import gantt_figure
 
     terms, name = Terms(result.instance), label(result.instance.name, 40)
     draw, title = partial(gantt_figure, terms, schedule), f"{name}. {verdict(result)}"
@@ -45,7 +46,7 @@ def plan_picture(result: Result, schedule: Schedule, kind: str) -> bytes:
 def _sections(result: Result, schedule: Schedule) -> Iterator[Section]:
     load_matplotlib()
     from lagflow.pipelines.report.drawing import picture
-    from lagflow.pipelines.report.gantt import gantt_figure
+    from lagflow.pipelines.report.plans.gantt import gantt_figure
 
     def chart(rows: range | None) -> bytes:
         return picture(partial(gantt_figure, terms, schedule, rows=rows), "svg")

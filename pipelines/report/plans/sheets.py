@@ -8,9 +8,10 @@ from itertools import pairwise
 from lagflow.instances.jobs import WIDER_FIELDS, Job
 from lagflow.instances.numbers import Number
 from lagflow.instances.schedule import Schedule, ScheduledJob
+from lagflow.pipelines.report.plans.summary import assumptions, remarks, verdict
+from lagflow.pipelines.report.plans.terms import Terms
 from lagflow.pipelines.report.spreadsheets import PRINTED_WIDTH, Sheet, Value
-from lagflow.pipelines.report.summary import assumptions, remarks, verdict
-from lagflow.pipelines.report.terms import Terms, counted, label, some
+from lagflow.pipelines.report.words import counted, label, some
 from lagflow.pipelines.result import Result
 
 _Columns = list[tuple[str, Sequence[Value]]]

@@ -9,9 +9,10 @@ from rich.cells import cell_len
 
 from lagflow.instances.numbers import EXACT, as_text, plain
 from lagflow.instances.schedule import Schedule, ScheduledJob
-from lagflow.pipelines.report.periods import Period, days
+from lagflow.pipelines.report.plans.periods import Period, days
+from lagflow.pipelines.report.plans.terms import Terms
 from lagflow.pipelines.report.table import WRAPPED, Column, Table
-from lagflow.pipelines.report.terms import Terms, some
+from lagflow.pipelines.report.words import some
 
 # A column's text for a job, under the heading of this day if there is one.
 _Text = Callable[[ScheduledJob, date | None], str]

@@ -1,18 +1,17 @@
 """An instance in its user's own terms: machine names, units, dates and columns."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 
 from lagflow.instances.details import Detail
-from lagflow.instances.errors import printable
 from lagflow.instances.jobs import JOB_FIELDS, Job
-from lagflow.instances.moments import iso
 from lagflow.instances.numbers import Number, as_text, plain
 from lagflow.instances.problem import Instance
 from lagflow.instances.schedule import ScheduledJob
+from lagflow.pipelines.report.words import detail_text
 
 # Operations this long are told to the minute.
 _LONG_SECONDS = 300
@@ -146,27 +145,3 @@ class Terms:
         unit, jobs = self.instance.unit, self.instance.jobs
         seconds = [work * unit.seconds for job in jobs for work in (job.a, job.b) if work] if unit else []
         return any(work % 60 for work in seconds) and min(seconds) < _LONG_SECONDS
-
-
-def detail_text(cell: Detail) -> str:
-    if isinstance(cell, date | time):
-        return iso(cell, " ")
-    if isinstance(cell, timedelta):
-        minutes, seconds = divmod(round(abs(cell).total_seconds()), 60)
-        return f"{'-' * (cell.days < 0)}{minutes // 60}:{minutes % 60:02}{f':{seconds:02}' * bool(seconds)}"
-    return "" if cell is None else cell if isinstance(cell, str) else as_text(cell)
-
-
-def label(text: str, most: int) -> str:
-    """Cut in the middle, as ids tend to differ at their ends."""
-    text = printable(text)
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[-(most // 2 - 1) :]}"
-
-
-def some(texts: Sequence[str], joint: str = ", ", most: int = 5) -> str:
-    rest = len(texts) - most
-    return joint.join(texts[:most]) + (f" and {rest:,} more" if rest > 0 else "")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from decimal import localcontext
-from math import ceil
 
 from lagflow.instances.numbers import EXACT, Number, plain
 from lagflow.instances.schedule import Schedule, evaluate
 from lagflow.pipelines.outcome import StopReason
+from lagflow.pipelines.report.plans.terms import Terms
 from lagflow.pipelines.report.table import Table
-from lagflow.pipelines.report.terms import Terms, counted, some
+from lagflow.pipelines.report.words import counted, percent, some
 from lagflow.pipelines.result import Result, Status
 
 _ENDINGS = {
@@ -37,11 +37,6 @@ def verdict(result: Result) -> str:
         return f"Feasible: {total}, with no proof that it is the least{among}"
     bound = f"no order has less than {terms.amount(result.lower_bound)} (gap {percent(result.gap)})"
     return f"Feasible: {total}, and {bound}{among}"
-
-
-def percent(share: float | None) -> str:
-    """Rounded up, so that an open gap never reads as 0."""
-    return "-" if share is None else f"{ceil(round(share * 10_000, 11)) / 100:.2f}%"
 
 
 def summary(result: Result) -> Table:

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from lagflow.instances.moments import midnight
-from lagflow.pipelines.report.terms import Terms
-from lagflow.pipelines.report.timeline import Timeline
+from lagflow.pipelines.report.plans.terms import Terms
+from lagflow.pipelines.report.plans.timeline import Timeline
 
 Mark = tuple[float, str]
 _STEPS_IN_SECONDS = (1, 5, 15, 30, 60, 300, 900, 1800, 3600, 2 * 3600, 3 * 3600, 4 * 3600, 6 * 3600)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from rich.cells import cell_len
 
 from lagflow.instances.schedule import Schedule
+from lagflow.pipelines.report.plans.terms import Terms
+from lagflow.pipelines.report.plans.timeline import Timeline
 from lagflow.pipelines.report.terminal import Line
-from lagflow.pipelines.report.terms import Terms, label
-from lagflow.pipelines.report.timeline import Timeline
+from lagflow.pipelines.report.words import label
 
 
 def gantt_lines(terms: Terms, schedule: Schedule, width: int) -> Iterator[Line]:
