@@ -1,8 +1,10 @@
+import json
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 
-from lagflow.instances import InputError, Job, LagflowWarning, read_instance, write_instance
+from lagflow.instances import Calendar, InputError, Job, LagflowWarning, read_instance, write_instance
 
 from support import hostile_instance, instance_of
 
@@ -41,6 +43,10 @@ def test_unknown_keys_are_named(tmp_path):
         ('{"jobs": [{"a": 1e-999999999, "b": 1, "due": 3}]}', "6 decimal places"),
         ('{"jobs": [{"a": -1, "b": 1, "due": 3}, {"a": 1, "b": null, "due": 3}]}', r"(?s)job 1.*job 2"),
         ('{"format": "lagflow-instance/3", "jobs": []}', "newer"),
+        ('{"format": "lagflow-instance/1", "jobs": [{"a": 1, "b": 1, "due": null}]}', "lagflow-instance/2"),
+        ('{"calendar": {"shifts": 1}, "jobs": [{"a": 1, "b": 1, "due": 3}]}', "unknown key 'shifts'"),
+        ('{"format": "lagflow-instance/2", "hours": "6-14", "jobs": [{"a": 1, "b": 1, "due": 3}]}', "belongs in"),
+        ('{"jobs": [{"a": 1, "b": 1, "due": 3, "due_at": "2027-01-05"}]}', "due_at"),
         pytest.param("[" * 100_000, "nesting", id="deep"),
         pytest.param('{"jobs": [' + '{"a": 1, "b": 1, "due": 3},' * 20_000 + "{}]}", "20,000", id="many"),
     ],
@@ -48,3 +54,40 @@ def test_unknown_keys_are_named(tmp_path):
 def test_faults_are_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+WIDER = """{"format": "lagflow-instance/%d", "ready": [3, 4], "first": ["J1"],
+ "jobs": [{"a": 1, "b": 2, "due": 3, "weight": 2.5, "release": "7", "max_lag": 9}]}"""
+
+
+def test_format_1_keeps_its_meaning(tmp_path):
+    with pytest.warns(LagflowWarning, match="'ready', 'first', 'weight', 'release', 'max_lag'.*lagflow-instance/2"):
+        instance = read(tmp_path, WIDER % 1)
+    assert instance == instance_of((1, 2, 0, 3), name="jobs")
+
+
+@pytest.mark.parametrize("text", [WIDER % 2, WIDER.replace('"format": "lagflow-instance/%d",', "")])
+def test_format_2_and_no_format_take_every_key(tmp_path, text):
+    instance = read(tmp_path, text)
+    assert instance.jobs == (Job("J1", 1, 2, 0, 3, weight=Decimal("2.5"), release=7, max_lag=9),)
+    assert (instance.ready, instance.first) == ((3, 4), ("J1",))
+
+
+def test_each_wider_field_needs_format_2_and_changes_the_digest_and_no_label_does(tmp_path):
+    plain = instance_of((1, 2, 3, 4), (1, 1, 1, 1))
+    job, other = plain.jobs
+    changes = [{"weight": 5}, {"release": 5}, {"max_lag": 5}, {"due": None}]
+    shops = [{"ready": (0, 5)}, {"ready": (5, 0)}, {"first": ["J1"]}, {"first": ["J2"]}]
+    calendars = [{}, {"hours": "6-14"}, {"closed": "2027-01-05"}, {"hours": "6-14", "lags_pause": True}]
+    shops += [{"unit": "min", "calendar": Calendar("2027-01-04", **each)} for each in calendars]
+    shops += [{"unit": "h", "calendar": Calendar("2027-01-04", "6-14")}]
+    shops += [{"jobs": [replace(job, **change), other]} for change in changes]
+    wider = [replace(plain, **shop) for shop in shops]
+    labelled = replace(plain, unit="h", machines=("Saw", "Paint"), reading=["Read 2 jobs."])
+    assert (labelled, hash(labelled), labelled.digest) == (plain, hash(plain), plain.digest)
+    assert len({instance.digest for instance in [plain, *wider]}) == 1 + len(wider)
+    for instance in labelled, *wider:
+        write_instance(instance, path := tmp_path / "jobs.json")
+        assert json.loads(path.read_text())["format"] == f"lagflow-instance/{1 if instance is labelled else 2}"
+        again = read_instance(path)
+        assert (again, again.unit, again.machines) == (instance, instance.unit, instance.machines)
