@@ -29,11 +29,11 @@ def evaluate(
     """
     from lagflow.cli.delivery import Delivery
     from lagflow.pipelines import score
-    from lagflow.pipelines.inputs import instance_in
+    from lagflow.pipelines.inputs import instance_or_plan_in
 
     delivery = Delivery(outputs, [instance], json=json)
     with open_input(instance, "evaluate orders.csv") as source:
-        jobs = instance_in(source, reading)
+        jobs = instance_or_plan_in(source, reading)
     delivery.result(score(jobs, None if sequence is None else _ids(sequence, jobs)))
 
 

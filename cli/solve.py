@@ -11,14 +11,13 @@ from lagflow.cli.files import open_input
 from lagflow.cli.signals import stop_on_signals
 from lagflow.instances.errors import InputError
 from lagflow.instances.options import ReadingOptions
-from lagflow.instances.reading import instance_from_source
 
 
 @options.reads_instances
 def solve(
     path: Annotated[
         Path | None,
-        Argument(metavar="[INSTANCE|MODEL]", help="JSON, CSV, TSV, xlsx, text, LP or MPS. Default: standard input."),
+        Argument(metavar="[INSTANCE|MODEL]", help="JSON, a table, a workbook, LP or MPS. Default: standard input."),
     ] = None,
     solver: Annotated[
         str | None,
@@ -65,6 +64,7 @@ def solve(
     from lagflow.cli.progress import run_monitor
     from lagflow.modelgen.files import is_model
     from lagflow.pipelines import Settings, solving
+    from lagflow.pipelines.inputs import instance_or_plan_in
 
     settings = Settings(
         solver=solver,
@@ -90,7 +90,7 @@ def solve(
             reading.warn_of_unused(source.name, "a model", None)
             run = partial(solving.solve_model_source, source)
         else:
-            instance = instance_from_source(source, reading)
+            instance = instance_or_plan_in(source, reading)
             run, unit = partial(solving.solve, instance), instance.unit
         with stop_on_signals() as stop:
             with run_monitor(stop, settings.time_limit, unit) as monitor:
