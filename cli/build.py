@@ -7,9 +7,10 @@ from typer import Option
 
 from lagflow.cli import console, options
 from lagflow.cli.files import DASH, check_output, open_input
-from lagflow.instances.reading import TableOptions
+from lagflow.instances.options import ReadingOptions
 
 
+@options.reads_instances
 def build(
     instance: options.InstancePath = None,
     formulation: Annotated[
@@ -20,16 +21,19 @@ def build(
         str | None,
         Option(metavar="lp|mps", autocompletion=options.one_of("lp", "mps"), help="Default: by -o's suffix, else lp."),
     ] = None,
-    output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Default: standard output.")] = None,
-    columns: options.Columns = None,
-    sheet: options.Sheet = None,
-    decimal: options.Decimal = None,
+    output: Annotated[
+        Path | None,
+        Option("-o", "--output", metavar="FILE", help=".lp, .mps, .lp.gz or .mps.gz. Default: standard output."),
+    ] = None,
+    *,
+    reading: ReadingOptions,
 ) -> None:
     """Write an instance as an LP or MPS model.
 
     \b
-    Example:
+    Examples:
       lagflow gen | lagflow build --formulation F3 -o model.lp
+      lagflow build orders.csv --ready 30,95 --first A,B -o model.mps.gz
     """
     from lagflow.modelgen import Format, Formulation, announced_header, write_model
     from lagflow.modelgen.files import dump_model
@@ -40,7 +44,7 @@ def build(
     if target:
         check_output(target, [instance])
     with open_input(instance, "build instance.json -o model.lp") as source:
-        jobs = instance_in(source, TableOptions(columns, sheet, decimal))
+        jobs = instance_in(source, reading)
     if target:
         write_model(jobs, target, chosen, as_published=as_published, format=format)
     else:

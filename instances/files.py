@@ -1,19 +1,22 @@
 """The one way bytes come in from a user's file, and the one way they go out to one."""
 
 import codecs
+import io
 import os
 import re
 import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from lagflow.instances.errors import InputError, printable, warn
 
 StrPath = str | os.PathLike[str]
 
 LARGEST_FILE = 50 * 2**20
+_GZIP_MARK = b"\x1f\x8b"
 _TEMPORARY_SUFFIX = ".lagflow-tmp"
 # Other code pages, and damaged UTF-8, show up as runs of accented letters and signs.
 _NOT_WESTERN = re.compile(r"[^\0-\x7f]{3}|Ã[^\0-\x7fÕ]")
@@ -27,19 +30,26 @@ _MARKS = (
 
 
 class Source:
-    """An open file or pipe. Its `head` can be looked at before choosing how to read the whole."""
+    """An open file or pipe, unpacked if it is gzip. Its `head` can be looked at before choosing how to read it."""
 
     def __init__(self, stream: BinaryIO, path: Path | None = None) -> None:
         self.name = printable(str(path)) if path else "standard input"
+        path = path and unpacked_name(path)
         self.stem = path.stem.encode(errors="replace").decode() if path else "instance"
         self.suffix = path.suffix.lower() if path else ""
-        self.head = stream.read(2**16)
-        self._stream = stream
+        self._read: Callable[[int], bytes] = stream.read
+        self.head = self._take(2**16)
+        self._past_the_limit = f"{self.name} is past the limit"
+        if self.head.startswith(_GZIP_MARK):
+            import gzip
+
+            self._read = gzip.open(_Rewound(self.head, stream)).read  # noqa: SIM115 (the stream has its own owner)
+            self.head = self._take(2**16)
+            self._past_the_limit = f"{self.name}, unpacked, is past the limit"
 
     def read(self, limit: int = LARGEST_FILE) -> bytes:
-        data = self.head + self._stream.read(limit + 1 - len(self.head))
-        if len(data) > limit:
-            raise InputError(f"{self.name} is past the limit of {limit >> 20} MB. Check that it is the right file.")
+        data = self.head + self._take(limit + 1 - len(self.head))
+        self._check_size(len(data), limit)
         if not data.strip():
             raise InputError(f"{self.name} is empty. Check the file, or the command that wrote it.")
         return data
@@ -47,14 +57,51 @@ class Source:
     def text(self, limit: int = LARGEST_FILE) -> str:
         return decode(self.read(limit), self.name)
 
-    def copy_as_ascii(self, path: Path) -> None:
+    def copy_as_ascii(self, path: Path, limit: int) -> None:
         """For a file too large to hold. Undoes what Windows tools add: a mark, UTF-16 and carriage returns."""
         decoder = codecs.getincrementaldecoder(_marked_encoding(self.head) or "latin-1")("ignore")
         with naming_write_failure(path), path.open("wb") as copy:
-            block = self.head
+            block, size = self.head, 0
             while block:
+                self._check_size(size := size + len(block), limit)
                 copy.write(decoder.decode(block).encode("ascii", "ignore").replace(b"\r", b""))
-                block = self._stream.read(2**20)
+                block = self._take(2**20)
+
+    def _take(self, size: int) -> bytes:
+        try:
+            return self._read(size)
+        except (EOFError, zlib.error, OSError) as error:
+            cause = getattr(error, "strerror", None) or "it is a gzip file that is cut short or damaged"
+            raise InputError(f"cannot read {self.name}: {cause}. Copy it again.") from None
+
+    def _check_size(self, size: int, limit: int) -> None:
+        if size > limit:
+            raise InputError(f"{self._past_the_limit} of {limit >> 20} MB. Check that it is the right file.")
+
+
+class _Rewound(io.BytesIO):
+    """A pipe cannot seek, so this gives its head again and then the rest."""
+
+    def __init__(self, head: bytes, rest: BinaryIO) -> None:
+        super().__init__(head)
+        self._rest = rest
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        data = super().read(size)
+        return data + self._rest.read(-1 if size is None or size < 0 else size - len(data))
+
+
+def unpacked_name(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
+def packed_as_named(path: Path, stream: BinaryIO) -> AbstractContextManager[BinaryIO]:
+    """gzip if the name ends in .gz, with no name or time in it, so that equal content gives equal bytes."""
+    if unpacked_name(path) == path:
+        return nullcontext(stream)
+    import gzip
+
+    return cast(BinaryIO, gzip.GzipFile("", "wb", compresslevel=6, fileobj=stream, mtime=0))
 
 
 @contextmanager

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from lagflow.instances.errors import InputError, printable, warn
-from lagflow.instances.files import StrPath, replacing
+from lagflow.instances.files import StrPath, packed_as_named, replacing, unpacked_name
 from lagflow.instances.problem import Instance
 from lagflow.modelgen.files import dump_model
 from lagflow.modelgen.formulations import Format, Formulation
 from lagflow.modelgen.header import Header
 from lagflow.modelgen.positional import Model
+from lagflow.modelgen.scope import check_scope
 
 __all__ = ["Format", "Formulation", "build_model", "write_model"]
 
@@ -28,14 +29,15 @@ def write_model(
     as_published: bool = False,
     format: Format | str | None = None,
 ) -> None:
-    """Writes LP or MPS, as `format` or the suffix says. The file carries its instance."""
+    """Writes LP or MPS, as `format` or the suffix says, and packs it if the name ends in .gz. It has its instance."""
     chosen = _format_for(Path(path), format)
-    with replacing(path) as stream:
+    with replacing(path) as file, packed_as_named(Path(path), file) as stream:
         dump_model(announced_header(instance, formulation, as_published), chosen, stream)
 
 
 def announced_header(instance: Instance, formulation: Formulation | str, as_published: bool) -> Header:
     header = Header(instance, Formulation(formulation), as_published)
+    check_scope(instance, header.formulation, as_published)
     if as_published:
         warn_of_published_cuts(header.as_published)
     return header
@@ -49,9 +51,11 @@ def warn_of_published_cuts(in_use: bool) -> None:
 
 
 def _format_for(path: Path, format: Format | str | None) -> Format:
-    by_suffix = {f".{known}": known for known in Format}.get(path.suffix.lower())
+    by_suffix = {f".{known}": known for known in Format}.get(unpacked_name(path).suffix.lower())
     if format is None and by_suffix is None:
-        raise InputError(f"{printable(str(path))} ends in neither .lp nor .mps. Rename it, or pass --format.")
+        raise InputError(
+            f"{printable(str(path))} ends in neither .lp nor .mps, with or without .gz. Rename it, or pass --format."
+        )
     chosen = Format(format or by_suffix or "")
     if by_suffix not in (None, chosen):
         raise InputError(

@@ -4,10 +4,11 @@ from typing import Protocol
 
 from lagflow.instances.errors import InputError
 from lagflow.instances.problem import WholeTimes
-from lagflow.modelgen import completion_time, dominance_cuts, idle_time, position_cuts
+from lagflow.modelgen import completion_time, dominance_cuts, idle_time, position_cuts, weights
 from lagflow.modelgen.formulations import Formulation
 from lagflow.modelgen.header import Header
 from lagflow.modelgen.positional import Model, PositionalModel
+from lagflow.modelgen.scope import check_scope
 
 MOST_NONZEROS = 10_000_000
 
@@ -30,9 +31,10 @@ PARTS: dict[Formulation, tuple[Part, ...]] = {
 
 
 def checked_nonzeros(header: Header) -> int:
-    """The size of the model, worked out without building it. Past the limit, an `InputError`."""
+    """The size of the model, worked out without building it. For one that cannot be built, an `InputError`."""
+    check_scope(header.instance, header.formulation, header.as_published)
     times = header.instance.whole_times
-    count = 2 * len(times) ** 2 + 1
+    count = 2 * len(times) ** 2 + 1 + len(times.first) + weights.nonzeros(times)
     for part in PARTS[header.formulation]:
         count += part.nonzeros(times, header.as_published)
         if count > MOST_NONZEROS:
@@ -51,6 +53,7 @@ def docplex_model(header: Header, *, solvable: bool) -> Model:
     engine = {} if solvable else {"agent": "nosolve"}
     m = PositionalModel(docplex.mp.model.Model(header.tag, checker="off", **engine), header.instance.whole_times)
     m.assign_jobs()
+    weights.split_tardiness(m)
     for part in PARTS[header.formulation]:
         part.add(m, header.as_published)
     m.minimise_tardiness(header.tag)

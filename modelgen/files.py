@@ -16,6 +16,8 @@ from lagflow.instances.files import LARGEST_FILE, Source
 from lagflow.modelgen.formulations import Format
 from lagflow.modelgen.header import DATA_MARK, Header
 
+# Twice what the largest model that lagflow builds can take.
+LARGEST_MODEL = 2**30
 _COMMENT = {Format.LP: "\\", Format.MPS: "*"}
 _LAST_WORD = {Format.LP: b"end", Format.MPS: b"endata"}
 _DIGEST_MARK = "lagflow-sha256:"
@@ -62,7 +64,7 @@ def is_model(source: Source) -> bool:
 
 def read_model(source: Source, copy: Path) -> ModelFile:
     """Checks the model, and leaves it at `copy` in a form that every solver reads."""
-    source.copy_as_ascii(copy)
+    source.copy_as_ascii(copy, LARGEST_MODEL)
     with copy.open("rb") as stream:
         header, format, digest = _read_comments(stream, source.name)
         intact = _digest(header, _blocks(stream)) == digest

@@ -7,14 +7,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from lagflow.instances.documents import check_format, dump_json, instance_document, instance_from_document, parse_json
+from lagflow.instances.documents import (
+    check_format,
+    dump_json,
+    format_name,
+    instance_document,
+    instance_from_document,
+    parse_json,
+)
 from lagflow.instances.errors import InputError
 from lagflow.instances.numbers import as_text, plain
 from lagflow.instances.problem import Instance
 from lagflow.modelgen.formulations import Formulation
 from lagflow.modelgen.scaling import Scale
 
-MODEL_FORMAT = "lagflow-model/1"
+MODEL_FORMAT = "lagflow-model/2"
 DATA_MARK = "lagflow:"
 TAG = re.compile(r"model_[0-9a-f]{12}")
 _WIDTH = 110
@@ -56,18 +63,21 @@ class Header:
     def tag(self) -> str:
         """The name of the model, and of its one fixed variable. Stored solution files rely on this recipe."""
         times = self.instance.whole_times
-        content = (self.formulation.value, self.as_published, times.a, times.b, times.lag, times.due, str(times.unit))
+        plain_problem = (times.a, times.b, times.lag, times.due, str(times.unit))
+        problem = (self.instance.digest,) if self.instance.features else plain_problem
+        content = (self.formulation.value, self.as_published, *problem)
         return f"model_{hashlib.sha256(repr(content).encode()).hexdigest()[:12]}"
 
     def lines(self) -> Iterator[str]:
         variant = ", as published: it may miss the optimum" if self.as_published else ""
-        yield f"Total tardiness of {len(self.instance.jobs)} jobs on two machines, {self.formulation}{variant}."
+        total = "Total weighted tardiness" if "weight" in self.instance.features else "Total tardiness"
+        yield f"{total} of {len(self.instance.jobs)} jobs on two machines, {self.formulation}{variant}."
         yield "x_I_J is 1 when job I is at position J."
         for what, unit in ("rows", self.scale.row_unit), ("objective", self.scale.objective_unit):
             if unit != 1:
                 yield f"In the {what}, 1 stands for a time of {as_text(plain(unit))}."
         document = {
-            "format": MODEL_FORMAT,
+            "format": format_name("model", self.instance.format_version),
             "formulation": self.formulation,
             "as_published": self.as_published,
             "instance": instance_document(self.instance),

@@ -6,21 +6,24 @@ from itertools import accumulate
 
 from lagflow.instances.problem import WholeTimes
 from lagflow.modelgen.positional import PositionalModel, plus
+from lagflow.modelgen.weights import jobs_by_weight
 
 
 def earliest_ends(times: WholeTimes) -> Iterator[list[int]]:
     """For each position, λ of each job: it cannot leave machine 2 sooner there, whatever the other jobs do."""
+    free1, free2 = times.ready
     heads = plus(times.a, times.lag)
-    first_head = min(heads)
+    first_head = max(free2, min(max(free1, release) + head for release, head in zip(times.release, heads, strict=True)))
     for a_ahead, b_ahead in zip(_least_sums_of_others(times.a), _least_sums_of_others(times.b), strict=True):
         yield [
-            b + max(first_head + on_2, head + on_1)
-            for b, head, on_1, on_2 in zip(times.b, heads, a_ahead, b_ahead, strict=True)
+            b + max(first_head + on_2, head + max(release, free1 + on_1))
+            for b, head, release, on_1, on_2 in zip(times.b, heads, times.release, a_ahead, b_ahead, strict=True)
         ]
 
 
 def nonzeros(times: WholeTimes, as_published: bool) -> int:
-    return (1 if as_published else 2) * len(times) * (len(times) + 1)
+    n = len(times)
+    return n * (n + 1) + (0 if as_published else n * (n + len(jobs_by_weight(times))))
 
 
 def add(m: PositionalModel, as_published: bool) -> None:
@@ -36,10 +39,13 @@ def _published(m: PositionalModel) -> None:
 
 def _corrected(m: PositionalModel) -> None:
     """(22) with a λ for each job, and the tardiness that follows from it."""
+    classes = jobs_by_weight(m.times)
     for j, ends in enumerate(earliest_ends(m.times)):
         m.add(f"least_end_{j + 1}", m.end2[j] >= m.at(j, ends))
-        lateness = (max(0, end - due) for end, due in zip(ends, m.due, strict=True))
-        m.add(f"least_tardiness_{j + 1}", m.tardiness[j] >= m.at(j, lateness))
+        lateness = [max(0, end - due) for end, due in zip(ends, m.due, strict=True)]
+        for k, (weight, jobs) in enumerate(classes.items(), 1):
+            name = f"least_tardiness_{k}_{j + 1}" if len(classes) > 1 else f"least_tardiness_{j + 1}"
+            m.add(name, m.weighted[weight][j] >= m.at(j, lateness, only=jobs))
 
 
 def _least_sums_of_others(values: Sequence[int]) -> Iterator[list[int]]:

@@ -1,6 +1,6 @@
 """What every formulation shares: the assignment of jobs to positions, and the objective."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -25,10 +25,13 @@ class PositionalModel:
         self.n = len(times)
         self.a, self.b, self.lag = times.a, times.b, times.lag
         # Far-off due dates only hurt the numerics. What a negative one adds is a constant, in `minimise_tardiness`.
-        self.due = [min(max(due, 0), self.scale.horizon) for due in times.due]
+        horizon = self.scale.horizon
+        self.due = [min(max(due, 0), horizon) if w else horizon for due, w in zip(times.due, times.weight, strict=True)]
         self.x = [model.binary_var_list(self.n, name=self._names(f"x_{job}_{{}}")) for job in range(1, self.n + 1)]
         self._at_position = [list(column) for column in zip(*self.x, strict=True)]
         self.tardiness = self.continuous("T_{}")
+        # For each whole weight, the tardiness at each position that is charged at it.
+        self.weighted = {1: self.tardiness}
 
     @cached_property
     def end2(self) -> list[Variable]:
@@ -38,10 +41,12 @@ class PositionalModel:
         names = self._names(pattern)[first - 1 :]
         return list(self.model.continuous_var_list(len(names), name=names)) if names else []
 
-    def at(self, position: int, ticks: Iterable[int | Fraction]) -> Expression:
-        """The value, one for each job, of whichever job is at this position."""
-        unit = self.scale.ticks_per_row_unit
-        return self.model.scal_prod(self._at_position[position], [float(value / unit) for value in ticks])
+    def at(self, position: int, ticks: Sequence[int | Fraction], only: Sequence[int] | None = None) -> Expression:
+        """The value, one for each job, of whichever job is at this position. Jobs not in `only` count as 0."""
+        unit, column = self.scale.ticks_per_row_unit, self._at_position[position]
+        if only is not None:
+            column, ticks = [column[job] for job in only], [ticks[job] for job in only]
+        return self.model.scal_prod(column, [float(value / unit) for value in ticks])
 
     def add(self, name: str, constraint: Constraint) -> None:
         self.model.add_constraint(constraint, name)
@@ -52,14 +57,17 @@ class PositionalModel:
             self.add(f"position_{j + 1}", self.model.sum_vars(column) == 1)
         for i, row in enumerate(self.x):
             self.add(f"job_{i + 1}", self.model.sum_vars(row) == 1)
+        for j, job in enumerate(self.times.first):
+            self.add(f"first_{j + 1}", self.x[job][j] == 1)
 
     def minimise_tardiness(self, tag: str) -> None:
         """(1) and (11). The variable `tag` is always 1, so every solution file names its model."""
         one = self.model.continuous_var(name=tag)
         self.add("identity", one == 1)
-        overdue = sum(-due for due in self.times.due if due < 0) * self.scale.tick
-        cost, constant = (float(value / self.scale.objective_unit) for value in (self.scale.row_unit, overdue))
-        self.model.minimize(cost * self.model.sum_vars(self.tardiness) + constant * one)
+        overdue = sum(-due * w for due, w in zip(self.times.due, self.times.weight, strict=True) if due < 0)
+        cost, constant = (each / self.scale.objective_unit for each in (self.scale.row_cost, overdue * self.scale.step))
+        costs = (float(weight * cost) * self.model.sum_vars(part) for weight, part in self.weighted.items())
+        self.model.minimize(self.model.sum(costs) + float(constant) * one)
 
     def _names(self, pattern: str) -> list[str]:
         return [pattern.format(number) for number in range(1, self.n + 1)]

@@ -24,6 +24,7 @@ from lagflow.modelgen import warn_of_published_cuts
 from lagflow.modelgen.files import ModelFile, dump_model, read_model
 from lagflow.modelgen.formulations import Format, Formulation
 from lagflow.modelgen.header import Header
+from lagflow.modelgen.scope import check_scope
 from lagflow.pipelines.outcome import Monitor, Outcome, StopReason
 from lagflow.pipelines.result import Method, Result
 from lagflow.pipelines.result import lagflow_version as lagflow_version
@@ -38,6 +39,8 @@ def solve(
     """A solver that is missing or fails gives a result with `solver_error`. `keep` is a folder for its files."""
     asked = settings or Settings()
     settings, monitor = asked.completed(), monitor or Monitor()
+    if settings.formulation:
+        check_scope(instance, Formulation(settings.formulation), asked.as_published)
     if asked.as_published:
         warn_of_published_cuts(settings.as_published)
     if settings.formulation is None:
