@@ -4,12 +4,13 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from lagflow.instances.problem import WholeTimes
+from lagflow.instances.whole_times import WholeTimes
 from lagflow.pipelines.outcome import Monitor, Outcome
-from lagflow.pipelines.search.finish import finish_quickly
-from lagflow.pipelines.search.orders import due_date_order, johnson_order, simple_bound, urgency_order
+from lagflow.pipelines.search.basics.bounds import simple_bound
+from lagflow.pipelines.search.basics.finish import finish_quickly
+from lagflow.pipelines.search.basics.orders import due_date_order, johnson_order, release_order, urgency_order
+from lagflow.pipelines.search.basics.record import Record, Stopped
 from lagflow.pipelines.search.plan import Plan
-from lagflow.pipelines.search.record import Record, Stopped
 
 __all__ = ["Plan", "search"]
 
@@ -34,7 +35,7 @@ def search(
             _start(record)
         record.check()
         with record.clocks_paused(), _one_thread_for_numpy():
-            from lagflow.pipelines.search.compiling import watched
+            from lagflow.pipelines.search.kernels.compiling import watched
 
             with watched(monitor):
                 from lagflow.pipelines.search.steering import steer
@@ -44,11 +45,11 @@ def search(
 
 def _start(record: Record) -> None:
     """All that needs no kernel."""
-    record.offer(due_date_order(record.times))
+    for sorted_order in (due_date_order, johnson_order, urgency_order, release_order):
+        if record.best:
+            record.offer(sorted_order(record.jobs))
     if record.best:
-        record.offer(johnson_order(record.times))
-        record.offer(urgency_order(record.times))
-        record.prove(simple_bound(record.times))
+        record.prove(simple_bound(record.jobs))
         record.check()
         finish_quickly(record)
 

@@ -14,3 +14,6 @@ class Plan:
     # How sharply the cheap paths must fall into two kinds for a split, or for tracking a job, to be worth its time.
     splitting_contrast: float = 15.0
     tracking_contrast: float = 2.0
+    swaps: bool = True  # adjacent-pair dominance
+    twins: bool = True
+    machine_prices: bool = True

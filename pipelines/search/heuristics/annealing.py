@@ -10,6 +10,7 @@ from lagflow.pipelines.search.basics.record import Record
 from lagflow.pipelines.search.kernels.chance import next_random
 from lagflow.pipelines.search.kernels.compiling import IntRows, Ints, inlined, kernel
 from lagflow.pipelines.search.kernels.jobs import JobArrays, job_cost, run
+from lagflow.pipelines.search.kernels.team import Team
 
 FREE1, FREE2, COST = range(3)
 SWAP, POSTPONE, ADVANCE = range(3)
@@ -20,16 +21,14 @@ HOT, WARM, COLD = 2.0, 0.4, 0.05  # temperatures, in mean job lengths
 COOLING_STAGES = 12
 
 
-def anneal(jobs: JobArrays, record: Record, random: np.random.Generator) -> None:
-    """One short run, from the best order or afresh. Many of those beat one long run."""
-    start = record.order if random.random() < 0.5 else np.argsort(jobs.due).tolist()
-    _cool(jobs, record, random, start, MOVES_A_PAIR_OF_JOBS * len(jobs.a) ** 2, random.uniform(WARM, HOT))
+def improve(jobs: JobArrays, record: Record, effort: float, random: np.random.Generator, team: Team) -> None:
+    """Spends about this effort on short runs, from the best order or afresh. Many of those beat one long run."""
+    moves, starts = MOVES_A_PAIR_OF_JOBS * len(jobs.a) ** 2, (record.order, np.argsort(jobs.due).tolist())
 
+    def anneal(own: np.random.Generator) -> None:
+        _cool(jobs, record, own, starts[own.integers(2)], moves, own.uniform(WARM, HOT))
 
-def improve(jobs: JobArrays, record: Record, effort: float, random: np.random.Generator) -> None:
-    """Spends about this effort, in vector steps, on finding a better order."""
-    for _ in range(int(effort / (EFFORT_A_MOVE * MOVES_A_PAIR_OF_JOBS * len(jobs.a) ** 2) + random.random())):
-        anneal(jobs, record, random)
+    team.map(anneal, random.spawn(max(int(effort == 0), int(effort / (EFFORT_A_MOVE * moves) + random.random()))))
 
 
 def anneal_until_stopped(jobs: JobArrays, record: Record, random: np.random.Generator) -> None:

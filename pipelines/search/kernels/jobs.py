@@ -1,5 +1,7 @@
 """The jobs as arrays, and the job step of `basics.jobs` in the form that kernels call."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lagflow.pipelines.search.basics import jobs as plain
@@ -29,3 +31,18 @@ def job_cost(jobs: JobArrays) -> float:
 @inlined
 def run(jobs: JobArrays, job: int, free1: int, free2: int) -> tuple[int, int, int]:
     return plain.run(jobs, unsigned(job), free1, free2)
+
+
+class Twins(NamedTuple):
+    """By job: its chain of twins, and its neighbours there or else -1."""
+
+    chain: Ints
+    before: Ints
+    after: Ints
+
+
+def twins_of(chains: list[list[int]]) -> Twins:
+    twins = Twins(*np.full((3, sum(map(len, chains))), -1))
+    for number, chain in enumerate(chains):
+        twins.chain[chain], twins.before[chain[1:]], twins.after[chain[:-1]] = number, chain[:-1], chain[1:]
+    return twins

@@ -1,6 +1,6 @@
 """A vector of `LANES` 32-bit floats for kernels.
 
-The table loops run over short, scattered stretches of gaps, which the compiler would not vectorise by itself.
+The table loops run over short, scattered stretches of backlogs, which the compiler would not vectorise by itself.
 LLVM maps this type to whatever vector registers the processor has.
 """
 
@@ -10,9 +10,10 @@ from typing import Any, Protocol, cast
 
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import extending
-from numba.core import cgutils, types
+from numba.core import types
 
-from lagflow.pipelines.search.compiling import Floats
+from lagflow.pipelines.search.kernels.compiling import Floats
+from lagflow.pipelines.search.kernels.instructions import address, declared, instruction
 
 LANES = 16
 
@@ -38,33 +39,8 @@ _LANES = cast(Any, _LanesType)("Lanes")
 _numba.register_model(_LanesType)(lambda manager, kind: _numba.models.PrimitiveModel(manager, kind, _VECTOR))
 
 
-def _instruction(signature: Any, emit: Callable[..., Any]) -> Any:
-    """A function for kernels that stands for the code which `emit(builder, *arguments)` writes."""
-
-    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return emit(builder, *arguments)
-
-    def function() -> None:
-        raise TypeError("only a kernel can use lanes")
-
-    def typer(context: Any) -> Any:
-        by_count = {
-            0: lambda: signature,
-            1: lambda x: signature,
-            2: lambda x, y: signature,
-            3: lambda x, y, z: signature,
-            4: lambda x, y, z, w: signature,
-        }
-        return by_count[len(signature.args)]
-
-    _numba.type_callable(function)(typer)
-    _numba.lower_builtin(function, *signature.args)(generate)
-    return function
-
-
 def _address(builder: Any, array: Any, index: Any) -> Any:
-    data = builder.extract_value(array, 4)  # after meminfo, parent, nitems and itemsize
-    return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
+    return builder.bitcast(address(builder, array, index), _VECTOR.as_pointer())
 
 
 def _spread(builder: Any, value: Any) -> Any:
@@ -78,9 +54,7 @@ def _choose(builder: Any, x: Any, y: Any, if_less: Any, otherwise: Any) -> Any:
 
 def _lower(builder: Any, x: Any, y: Any) -> Any:
     """Not a `_choose`: LLVM merges that with a store into a masked store, which some processors are slow at."""
-    minimum = cast(Any, cgutils).get_or_insert_function(
-        builder.module, ir.FunctionType(_VECTOR, [_VECTOR] * 2), f"llvm.minnum.v{LANES}f32"
-    )
+    minimum = declared(builder, f"llvm.minnum.v{LANES}f32", _VECTOR, _VECTOR, _VECTOR)
     return builder.call(minimum, [x, y], fastmath=["nnan", "nsz"])
 
 
@@ -96,34 +70,29 @@ def _at_most(builder: Any, x: Any, y: Any) -> Any:
     return builder.zext(builder.bitcast(builder.fcmp_ordered("<=", x, y), ir.IntType(LANES)), ir.IntType(64))
 
 
-def _minus_product(builder: Any, x: Any, y: Any, z: Any) -> Any:
-    return builder.fsub(x, builder.fmul(y, z, flags=["contract"]), flags=["contract"])
+def _plus_product(builder: Any, x: Any, y: Any, z: Any) -> Any:
+    return builder.fadd(x, builder.fmul(y, z, flags=["contract"]), flags=["contract"])
 
 
 _FLOATS, _PAIR = types.float32[::1], _LANES(_LANES, _LANES)
-_OF_MASK, _NOT_ZERO = types.int64(types.int64), ir.IntType(1)(1)
 
-load: Callable[[Floats, int], Lanes] = _instruction(
+load: Callable[[Floats, int], Lanes] = instruction(
     _LANES(_FLOATS, types.int64), lambda builder, array, index: builder.load(_address(builder, array, index), align=4)
 )
-store: Callable[[Floats, int, Lanes], None] = _instruction(
+store: Callable[[Floats, int, Lanes], None] = instruction(
     types.void(_FLOATS, types.int64, _LANES),
     lambda builder, array, index, values: builder.store(values, _address(builder, array, index), align=4),
 )
-spread: Callable[[Any], Lanes] = _instruction(_LANES(types.float32), _spread)
-lane_numbers: Callable[[], Lanes] = _instruction(_LANES(), lambda builder: _VECTOR(list(map(float, range(LANES)))))
-where_less: Callable[[Lanes, Lanes, Lanes, Lanes], Lanes] = _instruction(_LANES(*[_LANES] * 4), _choose)
-lower: Callable[[Lanes, Lanes], Lanes] = _instruction(_PAIR, _lower)
+spread: Callable[[Any], Lanes] = instruction(_LANES(types.float32), _spread)
+lane_numbers: Callable[[], Lanes] = instruction(_LANES(), lambda builder: _VECTOR(list(map(float, range(LANES)))))
+where_less: Callable[[Lanes, Lanes, Lanes, Lanes], Lanes] = instruction(_LANES(*[_LANES] * 4), _choose)
+lower: Callable[[Lanes, Lanes], Lanes] = instruction(_PAIR, _lower)
 # Gives its second argument where the first is not a number.
-higher: Callable[[Lanes, Lanes], Lanes] = _instruction(_PAIR, lambda builder, x, y: _choose(builder, y, x, x, y))
-least: Callable[[Lanes], float] = _instruction(types.float32(_LANES), _least)
-minus_product: Callable[[Lanes, Lanes, Lanes], Lanes] = _instruction(_LANES(*[_LANES] * 3), _minus_product)
+higher: Callable[[Lanes, Lanes], Lanes] = instruction(_PAIR, lambda builder, x, y: _choose(builder, y, x, x, y))
+least: Callable[[Lanes], float] = instruction(types.float32(_LANES), _least)
+plus_product: Callable[[Lanes, Lanes, Lanes], Lanes] = instruction(_LANES(*[_LANES] * 3), _plus_product)
 # A mask has a bit for each lane.
-at_most: Callable[[Lanes, Lanes], int] = _instruction(types.int64(_LANES, _LANES), _at_most)
-first_lane: Callable[[int], int] = _instruction(_OF_MASK, lambda builder, mask: builder.cttz(mask, _NOT_ZERO))
-last_lane: Callable[[int], int] = _instruction(
-    _OF_MASK, lambda builder, mask: builder.sub(mask.type(63), builder.ctlz(mask, _NOT_ZERO))
-)
+at_most: Callable[[Lanes, Lanes], int] = instruction(types.int64(_LANES, _LANES), _at_most)
 
 
 def _define_operator(symbol: Any, name: str) -> None:

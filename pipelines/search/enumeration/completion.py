@@ -1,0 +1,78 @@
+"""Completion bounds: the cheapest paths to and from each state, arranged for labels to be pruned with.
+
+Whichever jobs a label lacks, they form a path, which earns just their multipliers.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lagflow.pipelines.search.basics.jobs import may_idle
+from lagflow.pipelines.search.enumeration.layers import words_for
+from lagflow.pipelines.search.exactness import WHOLE_FLOATS
+from lagflow.pipelines.search.kernels.compiling import Floats, Indexes, IndexRows, IntRows, Ints, kernel
+from lagflow.pipelines.search.relaxation.graph import FIRST, LAST, MOVE, TARGET, Graph, Moves, arcs_of
+from lagflow.pipelines.search.relaxation.grid import Grid
+from lagflow.pipelines.search.relaxation.lagrangian import Relaxation
+
+# An entry has the columns of an arc, and stands for all arcs of one job from one row. Its target is an origin.
+ORIGIN = 4
+NO_ENTRY = 0  # its range is empty
+
+
+class CompletionBounds(NamedTuple):
+    """In the unit of the grid. In a paired graph, an entry's origin is for the states where its job is next."""
+
+    moves: Moves
+    multipliers: Ints  # times `WHOLE_FLOATS`, which makes them whole
+    from_source: Floats
+    to_sink: Floats
+    paired: bool
+    entries: IndexRows
+    entry_at: IndexRows  # by row and job
+    leaving: IntRows  # by row: the set of jobs that may be next there
+    entering: IntRows  # by row: the set of jobs that may have led there
+
+
+def completion_bounds(
+    grid: Grid, relaxation: Relaxation, narrowed: Graph, from_source: Floats, paired: bool
+) -> CompletionBounds:
+    rows, count = len(grid.moves.time), len(grid.jobs.a)
+    entries = np.empty((1 + (len(narrowed.row) if paired else len(narrowed.arcs)), ORIGIN + 1), np.int32)
+    entries[NO_ENTRY] = 0, 0, 0, -1, 0
+    multipliers = (relaxation.multipliers * WHOLE_FLOATS).astype(np.int64)
+    index = np.zeros((rows, count), np.int32), *np.zeros((2, rows, words_for(count)), np.int64)
+    bounds = CompletionBounds(grid.moves, multipliers, from_source, relaxation.to_sink, paired, entries, *index)
+    _enter_arcs(narrowed, relaxation.graph.origin, bounds)
+    if may_idle(grid.jobs):
+        bounds.leaving[:] = np.bitwise_or.reduce(bounds.leaving)
+    return bounds
+
+
+def index_bytes(grid: Grid) -> int:
+    """What the arrays by row take."""
+    return 5 * len(grid.moves.time) * len(grid.jobs.a)
+
+
+def bounds_bytes(bounds: CompletionBounds) -> int:
+    return sum(part.nbytes for part in bounds if isinstance(part, np.ndarray))
+
+
+@kernel
+def _enter_arcs(graph: Graph, origin: Indexes, bounds: CompletionBounds) -> None:
+    size = 1
+    for strip in range(len(graph.row)):
+        row = graph.row[strip]
+        for index in arcs_of(graph, strip):
+            arc = graph.arcs[index]
+            job = bounds.moves.job[arc[MOVE]]
+            if job == len(bounds.multipliers):
+                continue
+            if bounds.entry_at[row, job] == NO_ENTRY:
+                entry, bounds.entry_at[row, job], size = bounds.entries[size], size, size + 1
+                entry[MOVE], entry[TARGET], entry[ORIGIN] = arc[MOVE], origin[arc[TARGET]], origin[strip]
+                entry[FIRST], entry[LAST] = arc[FIRST], arc[LAST]
+                bounds.leaving[row, job >> 6] |= 1 << (job & 63)
+                bounds.entering[graph.row[arc[TARGET]], job >> 6] |= 1 << (job & 63)
+            entry = bounds.entries[bounds.entry_at[row, job]]
+            entry[FIRST], entry[LAST] = min(entry[FIRST], arc[FIRST]), max(entry[LAST], arc[LAST])

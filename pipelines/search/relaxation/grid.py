@@ -1,0 +1,202 @@
+"""Puts the jobs on the finest grid of time whose graph fits, and builds that graph.
+
+This is where the jobs' fields become moves and arcs. Every order is a path that costs no more than the order does.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lagflow.pipelines.search.basics.jobs import (
+    JobLists,
+    after_work,
+    has_max_lags,
+    horizon,
+    may_idle,
+    working_time,
+)
+from lagflow.pipelines.search.basics.orders import johnson_is_quickest, johnson_order
+from lagflow.pipelines.search.basics.reduction import rounded, weight_unit_for
+from lagflow.pipelines.search.exactness import LARGEST_ON_GRID
+from lagflow.pipelines.search.kernels.compiling import Indexes, IndexRows, Ints
+from lagflow.pipelines.search.kernels.jobs import JobArrays, as_arrays
+from lagflow.pipelines.search.kernels.lanes import LANES
+from lagflow.pipelines.search.parameters import TUNING
+from lagflow.pipelines.search.relaxation.graph import FINISH, IDLE, Graph, Moves, laid_out
+
+BYTES_A_STATE, BYTES_AN_ARC = 10, 120
+UNREACHED, UNLIMITED = 2**40, 2**30
+
+
+class Starts(NamedTuple):
+    """By job: the states in which it may start. In any other, machine 1 idles first."""
+
+    least_row: Indexes
+    most_backlog: Indexes
+
+
+class Extent(NamedTuple):
+    """By row: the least and the greatest backlog that an order can have there, and the earliest time."""
+
+    low: Ints
+    high: Ints
+    time: Ints
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The jobs in longer units, rounded so that an order costs at least `cost_unit` times what it costs here.
+
+    A row is a sum of steps and idle time. A step is a job's time on machine 1, but at least 1, so that arcs lead on.
+    """
+
+    unit: int
+    cost_unit: int
+    jobs: JobArrays
+    extent: Extent
+    moves: Moves
+    move_at: IndexRows  # by row and job
+    starts: Starts
+
+    @property
+    def busy_rows(self) -> int:
+        """The row at which an order ends if machine 1 never idles."""
+        return int(_steps(self.jobs).sum())
+
+
+def finest_grid(jobs: JobLists, best: int, memory: int, unit: int = 1) -> Grid | None:
+    """The grid to search on, if any fits."""
+    count, latest = len(jobs.a), horizon(jobs)
+    # A graph should not cost more than trying every set of jobs would.
+    most_effort = min(TUNING.most_sweep_effort, TUNING.effort_a_set * 2**count)
+    unit = max(unit, _latest_end1(jobs) // TUNING.most_rows + 1, latest // LARGEST_ON_GRID + 1)
+    excess_cost = max(best, *jobs.weight) // LARGEST_ON_GRID + 1
+    unit = max(unit, -(-excess_cost // weight_unit_for(jobs, excess_cost)))
+    while True:
+        low, high, _ = _extent(as_arrays(rounded(jobs, unit)))
+        states = int(np.maximum(0, high - low + 1).sum())
+        size = states * BYTES_A_STATE + len(low) * count * BYTES_AN_ARC + 4 * int(high.max())
+        excess = max(states * count / LANES / most_effort, size / max(1, memory))
+        if excess <= 1:
+            weight_unit = max(best // unit, *jobs.weight) // LARGEST_ON_GRID + 1
+            return grid_of(rounded(jobs, unit, weight_unit), unit, unit * weight_unit)
+        if unit > latest:
+            return None
+        unit = max(unit + 1, int(unit * min(excess, 1e6) ** 0.5))
+
+
+def grid_of(grid_jobs: JobLists, unit: int = 1, cost_unit: int = 1) -> Grid:
+    jobs = as_arrays(grid_jobs)
+    extent, count = _extent(jobs), len(jobs.a)
+    beyond = int(extent.high.max()) + 1  # finishing turns every backlog below this into 0
+    clock = _clock(jobs, len(extent.low) + beyond + int((jobs.a + jobs.lag + jobs.b).max()) + 2 * LANES)
+    job, arrival, move_at = _arrivals(jobs, extent, clock)
+    columns = {  # the jobs' moves, and then BEGIN, IDLE and FINISH
+        "job": (job, [count] * 3),
+        "step": (_steps(jobs)[job], [0, 1, 1]),
+        "arrival": (arrival, [0, 1, beyond]),
+        "growth": ((jobs.b - jobs.a)[job], [0, -1, -beyond]),
+        "b": (jobs.b[job], [0] * 3),
+    }
+    moves = Moves(
+        **{name: np.append(*parts).astype(np.int32) for name, parts in columns.items()},
+        due=np.append(jobs.due[job], [0] * 3).astype(np.float32),
+        weight=np.append(jobs.weight[job], [0] * 3).astype(np.float32),
+        time=np.append(extent.time, 0).astype(np.int32),
+        clock=clock.astype(np.float32),
+    )
+    releases = np.array([working_time(grid_jobs, release) for release in grid_jobs.release], np.int32)
+    starts = Starts(releases, np.minimum(jobs.a + jobs.max_lag, UNLIMITED).astype(np.int32))
+    return Grid(unit, cost_unit, jobs, extent, moves, move_at, starts)
+
+
+def full_graph(grid: Grid) -> Graph:
+    """One strip for each row, and an arc for each move that leads from possible backlogs to possible backlogs."""
+    moves, starts, sink = grid.moves, grid.starts, len(grid.extent.low)
+    low, high = (np.append(limits, 0).astype(np.int32) for limits in grid.extent[:2])
+    rows, longest_first = np.arange(sink, dtype=np.int32)[:, None], np.argsort(-grid.jobs.a, kind="stable")
+    finish, idle = (np.full_like(rows, len(moves.job) + move) for move in (FINISH, IDLE))
+    move = np.hstack([finish, grid.move_at[:, longest_first], idle])
+    target = np.minimum(rows + moves.step[move], sink)
+    possible = (target < sink) & (rows >= np.r_[0, starts.least_row[longest_first], 0])
+    target[:, 0], possible[:, 0] = sink, rows[:, 0] >= grid.busy_rows
+    arrival, growth = moves.arrival[move], moves.growth[move]
+    least, most = low[target] - growth, high[target] - growth
+    first = np.maximum(low[:-1, None], np.where(least > arrival, least, 0))
+    last = np.minimum(high[:-1, None], np.where(most >= arrival, most, -1))
+    last[:, 1:-1] = np.minimum(last[:, 1:-1], starts.most_backlog[longest_first])
+    # Once all jobs are released, machine 1 idles only for a job that would wait too long.
+    released = slice(starts.least_row.max(), None)
+    first[released, -1] = np.maximum(first[released, -1], starts.most_backlog.min() + 1)
+    last[~possible] = -1
+    first_arc = np.minimum(np.arange(sink + 2, dtype=np.int32), sink) * move.shape[1]
+    arcs = np.stack([move, target, first, last], axis=2).reshape(-1, 4)
+    return laid_out(moves, np.arange(sink + 1, dtype=np.int32), first_arc, arcs, int(low[0]))
+
+
+def _steps(jobs: JobArrays) -> Ints:
+    return np.maximum(jobs.a, 1)
+
+
+def _latest_end1(jobs: JobLists | JobArrays) -> int:
+    """In working time. Machine 1 idles for a maximal lag only while it works off backlog that the jobs built up."""
+    held = after_work(jobs, jobs.ready, sum(jobs.lag) + sum(jobs.b)) if has_max_lags(jobs) else 0
+    return int(working_time(jobs, max(jobs.release)) + sum(jobs.a) + working_time(jobs, held))
+
+
+def _extent(jobs: JobArrays) -> Extent:
+    step, arrival, growth = _steps(jobs), jobs.a + jobs.lag, jobs.b - jobs.a
+    ready, instant = working_time(jobs, jobs.ready), int((jobs.a == 0).sum())
+    rows = np.arange(_latest_end1(jobs) + instant + 1)
+    most_growth = np.maximum.accumulate(-least_sums(step, -growth)).take(rows, mode="clip")
+    high = max(ready, (arrival + growth).max()) + most_growth
+    high = np.minimum(high, max(ready, (jobs.max_lag + jobs.b).max()))
+    time = np.maximum(0, rows - instant)
+    if may_idle(jobs):
+        low = np.maximum(0, ready - rows)
+    else:
+        soonest = jobs.a if len(jobs.opens) and not jobs.lags_pause else arrival  # a lag may pass overnight
+        low = np.maximum((soonest + growth).min(), max(ready, soonest.min()) + least_sums(step, growth))
+        least_time = least_sums(step, jobs.a)
+        reached = least_time < UNREACHED // 2
+        low, high, time = np.where(reached, low, 0), np.where(reached, high, -1), np.where(reached, least_time, 0)
+    if johnson_is_quickest(jobs):
+        order = johnson_order(jobs)
+        low[-1] = max(low[-1], (arrival[order] + np.cumsum(growth[order][::-1])[::-1]).max())
+    low[0] = high[0] = ready
+    return Extent(low, high, time)
+
+
+def least_sums(step: Ints, values: Ints) -> Ints:
+    """For each row, the least sum of the values over the sets of jobs whose steps add up to that row."""
+    sums = np.full(step.sum() + 1, UNREACHED)
+    sums[0] = 0
+    for length, value in zip(step.tolist(), values.tolist(), strict=True):
+        sums[length:] = np.minimum(sums[length:], sums[:-length] + value)
+    return sums
+
+
+def _clock(jobs: JobArrays, size: int) -> Ints:
+    """`clock_time` for every working time below `size`."""
+    worked = np.arange(size)
+    closed_before = np.append(0, jobs.opens - jobs.worked_before)
+    return worked + closed_before[np.searchsorted(jobs.worked_before, worked)]
+
+
+def _arrivals(jobs: JobArrays, extent: Extent, clock: Ints) -> tuple[Ints, Ints, IndexRows]:
+    """The job and the arrival of each move, and the move for each row and job."""
+    count, rows = len(jobs.a), np.arange(len(extent.time))
+    if jobs.lags_pause or not len(jobs.opens):
+        return (
+            np.arange(count),
+            jobs.a + jobs.lag,
+            np.broadcast_to(np.arange(count, dtype=np.int32), (len(rows), count)),
+        )
+    # A lag that runs round the clock takes less working time near a night. A row counts its most favourable time.
+    by_time = np.searchsorted(clock, clock[rows[:, None] + jobs.a] + jobs.lag, "right") - 1 - rows[:, None]
+    arrival = by_time[rows]
+    for behind in range(1, int((jobs.a == 0).sum()) + 1):
+        arrival = np.minimum(arrival, by_time[np.maximum(0, rows - behind)])
+    kinds, move_at = np.unique(arrival * count + np.arange(count), return_inverse=True)
+    return kinds % count, kinds // count, move_at.reshape(arrival.shape).astype(np.int32)

@@ -1,0 +1,124 @@
+"""The stages of a node, in the order in which they are considered. The first that is due runs.
+
+A stage gives the nodes that hold the node's orders after it, or `None` if it is not due.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from lagflow.pipelines.outcome import StopReason
+from lagflow.pipelines.search.enumeration.completion import index_bytes
+from lagflow.pipelines.search.heuristics.annealing import improve
+from lagflow.pipelines.search.parameters import TUNING
+from lagflow.pipelines.search.relaxation.approximation import first_approximation
+from lagflow.pipelines.search.relaxation.grid import Grid, full_graph
+from lagflow.pipelines.search.relaxation.pairs import paired, paired_bytes
+from lagflow.pipelines.search.relaxation.splitting import half
+from lagflow.pipelines.search.relaxation.tracking import most_skipped, tracking
+from lagflow.pipelines.search.tree.context import Context
+from lagflow.pipelines.search.tree.node import Node
+
+
+def root(grid: Grid, context: Context, random: np.random.Generator) -> Node:
+    """The node of all orders, with multipliers from an approximation."""
+    rough = first_approximation(grid, context.workers, random)
+    return Node(grid, full_graph(grid), rough, rough.grid_multipliers, rough.grid_softness, random)
+
+
+def advance(node: Node, context: Context) -> list[Node]:
+    if node.working_bytes <= context.memory:
+        for stage in (begin, take_half, settle, split, pair, track, enumerate_further):
+            if successors := stage(node, context):
+                return successors
+    context.record.stop(StopReason.MEMORY_LIMIT)
+    return [node]
+
+
+def begin(node: Node, context: Context) -> list[Node] | None:
+    """Bounds and enumerates with the approximation's multipliers, which are all that many instances need."""
+    if node.grid_value > -math.inf:
+        return None
+    node.appraise(context, node.relaxation(context))
+    return [node]
+
+
+def take_half(node: Node, context: Context) -> list[Node] | None:
+    """A node that came of a split shares its parent's graphs until its own turn comes."""
+    if node.half_to_take is None:
+        return None
+    rough, below, node.half_to_take = node.approximation, node.half_to_take, None
+    node.graph = half(node.graph, node.grid.moves, rough.grid_split(node.rough_split, node.grid), below)
+    node.follow(context, half(rough.rough_graph, rough.rough_grid.moves, node.rough_split, below))
+    return [node]
+
+
+def settle(node: Node, context: Context) -> list[Node] | None:
+    """Lowers the softness until the multipliers have nothing more to give."""
+    if node.is_settled:
+        return None
+    node.ascend(context)
+    return [node]
+
+
+def split(node: Node, context: Context) -> list[Node] | None:
+    """Branches, where the cheap paths fall into two kinds."""
+    if not node.has_sharp_split(context) or (
+        context.splits >= TUNING.splits_before_pairing and _can_pair(node, context)
+    ):
+        return None
+    if node.grid_shortfall(context) < 2 * node.grid_rounding_loss(context):
+        return None  # no split can win that back, but a pass on the true times can
+    _seek_better_order(node, context, TUNING.annealing_before_split * node.graph.effort)
+    return [replace(node, half_to_take=below, random=node.random.spawn(1)[0]) for below in (True, False)]
+
+
+def pair(node: Node, context: Context) -> list[Node] | None:
+    """Lets the states know the next job, once the larger graph fits."""
+    if not _can_pair(node, context):
+        return None
+    _seek_better_order(node, context, TUNING.annealing_before_pairing * node.graph.effort)
+    node.graph = paired(node.grid, node.graph, context.twins, context.workers, swaps=context.plan.swaps)
+    node.is_paired = True
+    if node.is_near(context):
+        node.narrow(context, node.relaxation(context))
+    rough, swaps = node.approximation, context.plan.swaps and node.grid.cost_unit == 1
+    node.follow(context, paired(rough.rough_grid, rough.rough_graph, context.twins, context.workers, swaps=swaps))
+    return [node]
+
+
+def track(node: Node, context: Context) -> list[Node] | None:
+    """Lets the states know whether the most skipped job has run, if passes are far from finishing without that."""
+    is_hopeless = node.passes.effort_to_finish(context.record.cutoff) > TUNING.hopeless_effort * node.effort
+    may_help = node.tracked < TUNING.most_tracked and node.rough_split.contrast >= context.plan.tracking_contrast
+    if not (node.is_paired and is_hopeless and may_help and 4 * node.working_bytes <= context.memory):
+        return None
+    _seek_better_order(node, context, TUNING.annealing_before_tracking * node.graph.effort)
+    job = most_skipped(node.relaxation(context), node.grid_multipliers, node.grid_softness, node.random)
+    node.grid, node.graph = tracking(node.grid, node.graph, job)
+    node.tracked, node.grid_softness = node.tracked + 1, node.grid_softness / TUNING.cooling
+    node.narrow(context, node.relaxation(context))
+    node.ascend(context)
+    return [node]
+
+
+def enumerate_further(node: Node, context: Context) -> list[Node] | None:
+    """With no way left to tighten the graph, gives the passes more effort, while they fit in memory."""
+    if node.passes.are_stuck:
+        return None
+    _seek_better_order(node, context, node.effort / TUNING.pass_growth)
+    node.effort = max(1, node.effort) * TUNING.pass_growth
+    node.enumerate(context, node.narrow(context, node.relaxation(context)))
+    return [node]
+
+
+def _can_pair(node: Node, context: Context) -> bool:
+    wanted = node.grid.cost_unit == 1 and not node.is_paired
+    return wanted and paired_bytes(node.graph) + 10 * index_bytes(node.grid) <= context.memory
+
+
+def _seek_better_order(node: Node, context: Context, effort: float) -> None:
+    """A better order makes every later stage cheaper, so some effort goes to that before a costly one."""
+    if context.plan.first_schedule:
+        improve(context.jobs, context.record, effort, node.random, context.workers.team)
