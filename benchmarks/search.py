@@ -1,21 +1,25 @@
-"""The built-in search beside HiGHS on F1 and CP-SAT, each run in a fresh process with the same threads and time."""
+"""The built-in search beside other solvers. They take turns on each instance, each run in a fresh process."""
 
 import argparse
-import resource
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from itertools import groupby
-from math import ceil
-from multiprocessing import get_context
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, mean
 
-from lagflow.instances import Instance, generate, generate_suite, read_instance
-from lagflow.pipelines import Settings, solve
+from families import FAMILIES
+from measuring import LAGFLOW
 
-SOLVERS = ("builtin", "highs", "cp-sat")
-Found = tuple[float | None, float, float]  # the total, the bound and the seconds
+from lagflow.instances import Instance, generate, read_instance, write_instance
+
+RIVALS = ("cp-sat", "greedy")
+COLUMNS = "Instances | Jobs | Solver | Proved | Mean s | Longest s | Total s | Mean gap | Worst gap | Above best | Peak MB"
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class Run:
     total: float | None
     bound: float
     seconds: float
+    wall_seconds: float
     megabytes: float
 
     @property
@@ -31,90 +36,73 @@ class Run:
         return 1 if self.total is None else (self.total - self.bound) / self.total if self.total else 0
 
 
-def with_lagflow(instance: Instance, solver: str, time_limit: float, threads: int) -> Found:
-    result = solve(instance, Settings(solver=solver, time_limit=time_limit, threads=threads))
-    total = None if result.total_tardiness is None else float(result.total_tardiness)
-    return total, float(result.lower_bound or 0), result.seconds or 0
-
-
-def with_cp_sat(instance: Instance, time_limit: float, threads: int) -> Found:
-    from pyjobshop import Model
-
-    model, times = Model(), instance.whole_times
-    machines = model.add_machine(), model.add_machine()
-    firsts, seconds = [], []
-    for a, b, lag, due in zip(times.a, times.b, times.lag, times.due, strict=True):
-        job = model.add_job(due_date=due)
-        firsts.append(model.add_task(job))
-        seconds.append(model.add_task(job))
-        model.add_mode(firsts[-1], machines[0], a)
-        model.add_mode(seconds[-1], machines[1], b)
-        model.add_end_before_start(firsts[-1], seconds[-1], delay=lag)
-    model.add_same_sequence(*machines, firsts, seconds)
-    model.set_objective(weight_total_tardiness=1)
-    result = model.solve(time_limit=time_limit, num_workers=threads, display=False)
-    total = result.objective * float(times.unit) if result.objective < float("inf") else None
-    return total, max(0, ceil(result.lower_bound - 1e-6)) * float(times.unit), result.runtime
-
-
-def run(instance: Instance, solver: str, time_limit: float, threads: int) -> Run:
-    if solver == "cp-sat":
-        found = with_cp_sat(instance, time_limit, threads)
+def run(path: Path, solver: str, time_limit: float, threads: int) -> Run:
+    if solver in RIVALS:
+        command = [sys.executable, Path(__file__).with_name("rivals.py"), "--solver", solver]
     else:
-        found = with_lagflow(instance, solver, time_limit, threads)
-    whose = resource.RUSAGE_CHILDREN if solver == "highs" else resource.RUSAGE_SELF
-    return Run(*found, resource.getrusage(whose).ru_maxrss / 1024)
+        command = [solver, "solve", "--json"] if os.sep in solver else [LAGFLOW, "solve", "--json", "--solver", solver]
+    started, limits = time.perf_counter(), ["--time-limit", str(time_limit), "--threads", str(threads)]
+    child = subprocess.Popen([*command, path, *limits], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    printed, (_, _, usage) = child.stdout.read(), os.wait4(child.pid, 0)
+    result = json.loads(printed) if printed else {"total_tardiness": None, "lower_bound": 0, "seconds": time_limit}
+    found = result["total_tardiness"], result["lower_bound"] or 0, result["seconds"] or 0
+    return Run(*found, round(time.perf_counter() - started, 2), round(usage.ru_maxrss / 1024))
 
 
-def chosen_instances(options: argparse.Namespace) -> Iterator[Instance]:
+def groups(options: argparse.Namespace) -> Iterator[tuple[str, list[Instance]]]:
     if options.files:
-        yield from map(read_instance, options.files)
-    elif options.suite == "single":
-        yield from (generate(jobs, "hard", max_lag=options.max_lag, seed=options.seed) for jobs in options.jobs)
-    else:
-        suite = generate_suite(options.suite, options.jobs, max_lag=options.max_lag, seed=options.seed)
-        yield from (each for each in suite if int(str(each.origin["seed"])) < options.seed + options.seeds)
+        yield "files", [*map(read_instance, options.files)]
+    for family, jobs in product(options.family, options.jobs):
+        yield family, [each for seed in options.seed for each in FAMILIES[family](jobs, seed)][:: options.every]
 
 
-def summary(jobs: int, solver: str, runs: list[Run]) -> str:
-    seconds, gaps = [max(0.01, each.seconds) for each in runs], [each.gap for each in runs]
-    cells = (
-        jobs,
-        solver,
+def summary(runs: list[Run], best_totals: list[float]) -> list[str]:
+    seconds, gaps = [each.seconds for each in runs], [each.gap for each in runs]
+    pairs = [(each.total, best) for each, best in zip(runs, best_totals, strict=True) if each.total is not None]
+    above = f"{sum(total for total, _ in pairs) / max(1, sum(best for _, best in pairs)) - 1:.2%}" if pairs else "none"
+    return [
         f"{gaps.count(0)} of {len(runs)}",
-        f"{geometric_mean(seconds):.2f}",
-        f"{max(each.seconds for each in runs):.2f}",
-        f"{sum(each.seconds for each in runs):.3f}",
+        f"{geometric_mean(max(0.01, each) for each in seconds):.2f}",
+        f"{max(seconds):.1f}",
+        f"{sum(seconds):.1f}",
         f"{mean(gaps):.2%}",
         f"{max(gaps):.2%}",
+        above + (f" ({len(runs) - len(pairs)} without a schedule)" if 0 < len(pairs) < len(runs) else ""),
         f"{max(each.megabytes for each in runs):.0f}",
-    )
-    return f"| {' | '.join(map(str, cells))} |"
+    ]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="instances to use in place of a suite")
-    parser.add_argument("--suite", choices=["hard", "paper", "single"], default="hard", help="single: one a size")
+    parser.add_argument("files", nargs="*", type=Path, help="instances to use in place of a family")
+    parser.add_argument("--family", nargs="+", choices=FAMILIES, default=["hard"])
     parser.add_argument("-n", "--jobs", type=int, nargs="+", default=[])
-    parser.add_argument("--max-lag", type=int)
-    parser.add_argument("--seed", type=int, default=1, help="the first seed")
-    parser.add_argument("--seeds", type=int, default=5, help="at most so many seeds of each class")
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=SOLVERS)
+    parser.add_argument("--seed", type=int, nargs="+", default=[101])
+    parser.add_argument("--every", type=int, default=1, help="take only every so many instances")
+    parser.add_argument(
+        "--solvers", nargs="+", default=["builtin"], help="builtin, highs, cp-sat, greedy, or another lagflow's path"
+    )
     parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--threads", type=int, nargs="+", default=[1])
     options, rows = parser.parse_args(), []
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        pool.submit(run, generate(20, "hard"), "builtin", 60, 1).result()  # compiling would count towards the memory
-        for jobs, instances in groupby(chosen_instances(options), key=lambda instance: len(instance.jobs)):
-            runs: dict[str, list[Run]] = {solver: [] for solver in options.solvers}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "instance.json")
+        write_instance(generate(20, "hard"), path)
+        for solver in options.solvers:
+            run(path, solver, 1, 1)  # compiling would count towards the memory
+        for family, instances in groups(options):
+            runs: dict[tuple[str, int], list[Run]] = {way: [] for way in product(options.solvers, options.threads)}
             for instance in instances:
-                for solver, own in runs.items():
-                    own.append(pool.submit(run, instance, solver, options.time_limit, options.threads).result())
-                    print(instance.name, solver, own[-1], flush=True)
-            rows += [summary(jobs, solver, own) for solver, own in runs.items()]
-    print("\n| Jobs | Solver | Proved | Geometric mean s | Longest s | Total s | Mean gap | Worst gap | Peak MB |")
-    print("|---" * 9 + "|", *rows, sep="\n")
+                write_instance(instance, path)
+                for (solver, threads), own in runs.items():
+                    own.append(run(path, solver, options.time_limit, threads))
+                    print(instance.name, solver, threads, f"{own[-1].gap:.2%}", *vars(own[-1]).values(), flush=True)
+            totals = zip(*([each.total for each in own] for own in runs.values()), strict=True)
+            best = [min((total for total in own if total is not None), default=0) for own in totals]
+            jobs = ", ".join(map(str, sorted({len(instance.jobs) for instance in instances})))
+            for (solver, threads), own in runs.items():
+                rows.append([family, jobs, solver + f" × {threads}" * (threads > 1), *summary(own, best)])
+    print(f"\n| {COLUMNS} |", "|---" * len(rows[0]) + "|", *(f"| {' | '.join(row)} |" for row in rows), sep="\n")
 
 
 if __name__ == "__main__":

@@ -64,7 +64,7 @@ def test_the_cache_falls_back_to_a_private_temporary_folder(tmp_path):
     """Nothing can be made under a file, whoever runs the test."""
     blocked = tmp_path / "file"
     blocked.touch()
-    code = "from lagflow.pipelines.search.compiling import cache_folder; print(cache_folder())"
+    code = "from lagflow.pipelines.search.kernels.cache import cache_folder; print(cache_folder())"
     places = {"NUMBA_CACHE_DIR": blocked, "XDG_CACHE_HOME": blocked, "HOME": blocked, "TMPDIR": tmp_path}
     private = tmp_path / f"lagflow-{os.getuid()}"
     assert printed(start(code, **places))[0].startswith(str(private))

@@ -1,110 +1,136 @@
 """The search against answers from elsewhere. Most plans switch the first schedule off, so the proof does the work."""
 
 import csv
+from dataclasses import replace
 from decimal import Decimal
-from itertools import product
+from itertools import combinations
 from random import Random
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lagflow.instances import generate, read_instance
+from lagflow.instances import Calendar, Instance, Job, evaluate, generate, read_instance
 from lagflow.pipelines import Monitor, Settings, Solver, Status, StopReason, solve
 from lagflow.pipelines.search import Plan, search
 
-from support import instance_of, optimum, times_of, total_of
+from oracle import FEATURES, optimum_of_all_orders, optimum_over_sets, small_times, total_in
+from support import instance_of, times_of, total_of
 
 # Refines the graph as soon as it may, where passes alone would finish a small instance.
-HASTY = {"first_schedule": False, "least_width": 1, "patience": 0, "tracking_contrast": 0}
+HASTY = Plan(first_schedule=False, least_width=1, patience=0, tracking_contrast=0, machine_prices=False)
 PLANS = {
     "default": Plan(),
-    "forward": Plan(backward=False, **HASTY),
-    "backward": Plan(forward=False, **HASTY),
-    "splitting": Plan(splitting_contrast=0.3, **HASTY),
-    "coarse": Plan(least_unit=3, first_schedule=False),
+    "forward": replace(HASTY, backward=False),
+    "backward": replace(HASTY, forward=False),
+    "splitting": replace(HASTY, splitting_contrast=0.3),
+    "swaps alone": replace(HASTY, twins=False),
+    "twins alone": replace(HASTY, swaps=False),
+    "coarse": replace(HASTY, least_unit=3, splitting_contrast=0.3),
 }
+MIXES = [mix for size in range(len(FEATURES) + 1) for mix in combinations(FEATURES, size)]
 
 
-def searched(instance, plan=None, threads=1, time_limit=600):
-    """The true total of the order found, and the outcome."""
+def searched(times, plan=None, threads=1, time_limit=600):
+    """The true total of the order found and the bound, both in whole units, and why the search stopped."""
     limits = {"time_limit": time_limit, "gap": 0, "memory_limit": 2**31}
-    outcome = search(instance.whole_times, threads=threads, seed=1, monitor=Monitor(), plan=plan, **limits)
-    jobs = times_of(instance)
-    assert sorted(outcome.order) == list(range(len(jobs)))
-    return total_of([jobs[job] for job in outcome.order]), outcome
+    outcome = search(times, threads=threads, seed=1, monitor=Monitor(), plan=plan, **limits)
+    assert sorted(outcome.order) == list(range(len(times)))
+    assert outcome.order[: len(times.first)] == times.first
+    return total_in(times, outcome.order), outcome.bound / times.cost_unit, outcome.stop_reason
 
 
-def optimum_over_sets(instance):
-    """Tries every order, but of those that start with the same jobs keeps only the unbeaten (end, cost) pairs."""
-    times = instance.whole_times
-    labels = {0: [(0, 0)]}
-    for done in range(2 ** len(times)):
-        end1, front = sum(a for job, a in enumerate(times.a) if done >> job & 1), []
-        for end2, cost in sorted(labels.pop(done)):
-            if not front or cost < front[-1][1]:
-                front.append((end2, cost))
-        for job, (end2, cost) in product(range(len(times)), front):
-            if not done >> job & 1:
-                end = max(end2, end1 + times.a[job] + times.lag[job]) + times.b[job]
-                labels.setdefault(done | 1 << job, []).append((end, cost + max(0, end - times.due[job])))
-    return front[-1][1] * times.unit
-
-
-def small_instance(seed, jobs=(2, 8), longest=(2, 4, 9, 25)):
-    """Full of ties and zeros, with lags from none to dominant and due dates from past to loose."""
-    random = Random(seed)
-    count, most = random.randint(*jobs), random.choice(longest)
-    least, lag, due = random.choice([0, 1, 1]), random.choice([0, 1, 4]) * most, random.choice([1, 3, count]) * most
-    draw = random.randint
-    return instance_of(*((draw(least, most), draw(0, most), draw(0, lag), draw(-most // 2, due)) for _ in range(count)))
-
-
-def assert_proved(instance, expected, plan=None, threads=1):
-    total, outcome = searched(instance, plan, threads)
-    assert (total, outcome.bound, outcome.stop_reason) == (expected, expected, StopReason.FINISHED), instance
+def assert_proved(times, plan=None, threads=1, expected=None):
+    expected = optimum_over_sets(times) if expected is None else expected
+    assert searched(times, plan, threads) == (expected, expected, StopReason.FINISHED), times
 
 
 def test_the_oracle_over_sets_agrees_with_trying_every_order():
-    for seed in range(25):
-        instance = small_instance(seed, jobs=(2, 6))
-        assert optimum_over_sets(instance) == optimum(instance)
+    for seed in range(60):
+        times = small_times(seed, jobs=(2, 6))
+        assert optimum_over_sets(times) == optimum_of_all_orders(times)
 
 
 @pytest.mark.parametrize(("place", "name"), list(enumerate(PLANS)))
-def test_small_instances(place, name):
-    for seed in range(400 * place, 400 * place + 400):
-        instance = small_instance(seed, jobs=(5, 8) if name == "backward" else (2, 8))
-        assert_proved(instance, optimum_over_sets(instance), PLANS[name])
+def test_small_plain_instances(place, name):
+    for seed in range(250 * place, 250 * place + 250):
+        assert_proved(small_times(seed, ["twins"] * (seed % 3 == 0), jobs=(4, 8)), PLANS[name])
+
+
+@pytest.mark.parametrize(("place", "name"), list(enumerate(PLANS)))
+def test_every_mix_of_features(place, name):
+    for seed, mix in enumerate(3 * MIXES, 1000 * place):
+        assert_proved(small_times(seed, mix, jobs=(3, 8)), PLANS[name])
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_twelve_jobs_with_long_lags_in_every_way(seed):
     """Large enough that pairing, splitting and tracking all have work to do."""
-    instance = generate(12, "hard", max_lag=150 + 40 * seed, tardiness_factor=0.4 + seed % 3 / 4, seed=seed)
-    expected = optimum_over_sets(instance)
+    wider = [{}, {"max_weight": 10}, {"release_range": 0.5}, {"lag_window": 100}][seed // 2]
+    shape = {"max_lag": 150 + 40 * seed, "tardiness_factor": 0.4 + seed % 3 / 4}
+    times = generate(12 if seed < 4 else 10, "hard", seed=seed, **shape, **wider).whole_times
+    expected = optimum_over_sets(times)
     for name, plan in PLANS.items():
-        assert_proved(instance, expected, plan, threads=3 if name == "splitting" else 1)
+        assert_proved(times, plan, 3 if name == "splitting" else 1, expected)
+
+
+LARGE = st.integers(0, 10**9)
 
 
 @settings(max_examples=100)
-@given(st.lists(st.tuples(*[st.integers(0, 10**9)] * 3, st.integers(-(10**9), 10**9)), min_size=1, max_size=6))
+@given(st.lists(st.tuples(LARGE, LARGE, LARGE, st.integers(-(10**9), 10**9)), min_size=1, max_size=6))
 def test_any_values_within_the_limits(jobs):
-    instance = instance_of(*jobs)
-    assert_proved(instance, optimum_over_sets(instance), Plan(first_schedule=False))
+    assert_proved(instance_of(*jobs).whole_times, Plan(first_schedule=False))
+
+
+@settings(max_examples=100)
+@given(st.lists(st.tuples(*[LARGE] * 4, st.integers(0, 10**6), LARGE, st.none() | LARGE), min_size=1, max_size=5))
+def test_any_wider_values_within_the_limits(jobs):
+    jobs = [(*job[:6], None if job[6] is None else max(job[2], job[6])) for job in jobs]
+    assert_proved(instance_of(*jobs).whole_times, Plan(first_schedule=False))
 
 
 @pytest.mark.parametrize(("longest", "places"), [(30_000, 0), (10**9, 6)])
 def test_fourteen_jobs_are_proved_in_any_unit(longest, places):
     random, most = Random(longest), longest * 10**places
     jobs = [[Decimal(random.randrange(most // part)).scaleb(-places) for part in (5, 5, 1, 1)] for _ in range(14)]
-    instance = instance_of(*jobs)
-    assert_proved(instance, optimum_over_sets(instance))
+    assert_proved(instance_of(*jobs).whole_times)
+
+
+def test_weights_with_many_decimals():
+    for seed in range(10):
+        draw, jobs = Random(seed).randrange, generate(9, "hard", seed=seed).jobs
+        instance = Instance([replace(job, weight=Decimal(draw(10**8)).scaleb(-6)) for job in jobs])
+        assert_proved(instance.whole_times, Plan(first_schedule=False))
 
 
 def test_equal_jobs_cost_the_same_in_every_order():
     instance = instance_of(*[(5, 7, 3, 20)] * 30)
-    assert_proved(instance, total_of(times_of(instance)))
+    assert_proved(instance.whole_times, expected=total_of(times_of(instance)))
+
+
+@pytest.mark.parametrize("hours", ["Mon-Fri 06:00-14:00", "Mon-Thu 22:00-06:00; Sat 08:00-09:30, 10:00-12:00"])
+@pytest.mark.parametrize("lags_pause", [False, True])
+def test_a_real_calendar(hours, lags_pause):
+    calendar = Calendar("2027-01-07 13:10", hours, ["2027-01-11"], lags_pause)
+    instance = generate(10, "hard", seed=3, max_lag=240, max_weight=3, release_range=0.3)
+    instance = replace(instance, unit="min", calendar=calendar)
+    result = solve(instance, Settings(threads=1))
+    assert result.status is Status.OPTIMAL
+    assert result.total_tardiness == optimum_over_sets(instance.whole_times) * instance.whole_times.cost_unit > 0
+
+
+def test_the_files_own_order_is_a_start():
+    instance = generate(40, "hard", max_weight=10, release_range=0.5, seed=1)
+    plan = Instance([row.job for row in solve(instance, Settings(gap=0.05)).schedule.rows])
+    assert solve(plan, Settings(time_limit=1e-9)).total_tardiness == evaluate(plan).total_tardiness
+
+
+def test_jobs_that_are_never_late_or_all_pinned():
+    jobs = [Job("A", 3, 4, 1, None), Job("B", 2, 2, 0, 1), Job("C", 5, 1, 2, 0, weight=0)]
+    assert solve(Instance(jobs)).total_tardiness == 3
+    assert solve(Instance(jobs[::2])).status is Status.OPTIMAL
+    assert solve(Instance(jobs, first=["A", "C", "B"])).lower_bound == 12
 
 
 @pytest.mark.parametrize(("factor", "seed"), [(0.2, 1), (0.4, 2), (0.8, 3)])
@@ -112,17 +138,19 @@ def test_mid_size_instances_against_highs(factor, seed):
     instance = generate(13, "hard", tardiness_factor=factor, seed=seed)
     other = solve(instance, Settings(solver=Solver.HIGHS, time_limit=600, threads=1))
     assert other.status is Status.OPTIMAL
-    assert_proved(instance, other.total_tardiness)
+    assert_proved(instance.whole_times, expected=other.total_tardiness)
 
 
-def test_known_answers(outside_data):
+@pytest.mark.parametrize("folder", ["instances", "weighted"])
+def test_known_answers(outside_data, folder):
     """Up to 40 jobs are proved. The others get a moment, and must not contradict what is known."""
-    with (outside_data / "instances" / "known.csv").open() as file:
+    with (outside_data / folder / "known.csv").open() as file:
         for row in csv.DictReader(file):
-            instance = read_instance(outside_data / "instances" / f"{row['name']}.json")
-            if len(instance.jobs) <= 40:
-                assert_proved(instance, int(row["best_known"]))
+            times = read_instance(outside_data / folder / f"{row['name']}.json").whole_times
+            best, least = (int(row.get("optimum") or row[key]) for key in ("best_known", "lower_bound"))
+            if len(times) <= 40:
+                assert_proved(times, expected=best / times.cost_unit)
             else:
-                total, outcome = searched(instance, time_limit=1)
-                assert outcome.bound <= int(row["best_known"])
-                assert total >= int(row["lower_bound"])
+                total, bound, _ = searched(times, time_limit=0.5)
+                assert bound * times.cost_unit <= best
+                assert total * times.cost_unit >= least
