@@ -6,10 +6,10 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from measuring import LAGFLOW, measure, side_by_side
-
 from lagflow.instances import generate, write_instance
 from lagflow.pipelines import Settings, read_result, solve
+
+from measuring import LAGFLOW, measure, side_by_side
 
 RUNS = 30
 

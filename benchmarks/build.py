@@ -4,12 +4,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measuring import LAGFLOW, side_by_side
-
 from lagflow.instances import generate, write_instance
 from lagflow.modelgen import Formulation
 from lagflow.modelgen.building import checked_nonzeros
 from lagflow.modelgen.header import Header
+
+from measuring import LAGFLOW, side_by_side
 
 # F2, F3 and F5 grow as n³, and pass the limit on nonzeros before 600 jobs.
 CASES = [

@@ -9,11 +9,11 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
-from measuring import LAGFLOW, measure, side_by_side
-
 from lagflow.instances import generate, read_instance, write_instance
 from lagflow.pipelines import score
 from lagflow.pipelines.report import save_result
+
+from measuring import LAGFLOW, measure, side_by_side
 
 
 def start_up() -> None:

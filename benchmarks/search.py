@@ -13,13 +13,15 @@ from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, mean
 
+from lagflow.instances import Instance, generate, read_instance, write_instance
+
 from families import FAMILIES
 from measuring import LAGFLOW
 
-from lagflow.instances import Instance, generate, read_instance, write_instance
-
 RIVALS = ("cp-sat", "greedy")
-COLUMNS = "Instances | Jobs | Solver | Proved | Mean s | Longest s | Total s | Mean gap | Worst gap | Above best | Peak MB"
+COLUMNS = (
+    "Instances | Jobs | Solver | Proved | Mean s | Longest s | Total s | Mean gap | Worst gap | Above best | Peak MB"
+)
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ class Tuning:
     most_rows: int = 30_000  # each has an arc for every job
     most_sweep_effort: int = 150_000_000  # a few tenths of a second, as a proof needs hundreds of sweeps
     effort_a_set: int = 400  # what plain enumeration would take for each set of jobs
+    few_jobs: int = 9  # a graph that so many jobs warrant takes under a millisecond
 
     # The approximation
     approximations: tuple[tuple[int, int], ...] = ((4, 4), (10, 2))  # for each in turn: rows a job, and coolings
@@ -62,6 +63,7 @@ class Tuning:
     last_stride: float = 1.3  # times the stride: a pass goes to the cutoff rather than stop just short
     leaders_share: int = 12  # times the other direction's effort, which may yet overtake it
     children_a_parent: int = 4  # room for a layer before its beam is chosen
+    most_children: int = 24  # a backward label: a small layer then needs no large hash table
     links_a_child: int = 3  # room for the ways to reach a backward label
     parents_a_call: int = 5_000  # a few milliseconds between looks at the limits
     scouting: float = 0.3  # of a node's effort, for beam searches: it has to find the best order

@@ -11,7 +11,7 @@ from lagflow.pipelines.search.basics.jobs import may_idle
 from lagflow.pipelines.search.enumeration.layers import words_for
 from lagflow.pipelines.search.exactness import WHOLE_FLOATS
 from lagflow.pipelines.search.kernels.compiling import Floats, Indexes, IndexRows, IntRows, Ints, kernel
-from lagflow.pipelines.search.relaxation.graph import FIRST, LAST, MOVE, TARGET, Graph, Moves, arcs_of
+from lagflow.pipelines.search.relaxation.graph import BEGIN, FIRST, IDLE, LAST, MOVE, TARGET, Graph, Moves, arcs_of
 from lagflow.pipelines.search.relaxation.grid import Grid
 from lagflow.pipelines.search.relaxation.lagrangian import Relaxation
 
@@ -29,7 +29,8 @@ class CompletionBounds(NamedTuple):
     to_sink: Floats
     paired: bool
     entries: IndexRows
-    entry_at: IndexRows  # by row and job
+    entry_at: IndexRows  # by row and job. Finishing counts as one more job
+    idling_at: IndexRows  # the same, for idling while that job is next. Empty if machine 1 never idles
     leaving: IntRows  # by row: the set of jobs that may be next there
     entering: IntRows  # by row: the set of jobs that may have led there
 
@@ -38,12 +39,13 @@ def completion_bounds(
     grid: Grid, relaxation: Relaxation, narrowed: Graph, from_source: Floats, paired: bool
 ) -> CompletionBounds:
     rows, count = len(grid.moves.time), len(grid.jobs.a)
-    entries = np.empty((1 + (len(narrowed.row) if paired else len(narrowed.arcs)), ORIGIN + 1), np.int32)
+    entries = np.empty((1 + (2 * len(narrowed.row) if paired else len(narrowed.arcs)), ORIGIN + 1), np.int32)
     entries[NO_ENTRY] = 0, 0, 0, -1, 0
     multipliers = (relaxation.multipliers * WHOLE_FLOATS).astype(np.int64)
-    index = np.zeros((rows, count), np.int32), *np.zeros((2, rows, words_for(count)), np.int64)
+    by_job = (np.zeros(shape, np.int32) for shape in ((rows, count + 1), (rows * may_idle(grid.jobs), count)))
+    index = *by_job, *np.zeros((2, rows, words_for(count)), np.int64)
     bounds = CompletionBounds(grid.moves, multipliers, from_source, relaxation.to_sink, paired, entries, *index)
-    _enter_arcs(narrowed, relaxation.graph.origin, bounds)
+    _enter_arcs(narrowed, relaxation.graph.origin, bounds, np.zeros_like(narrowed.row))
     if may_idle(grid.jobs):
         bounds.leaving[:] = np.bitwise_or.reduce(bounds.leaving)
     return bounds
@@ -51,7 +53,7 @@ def completion_bounds(
 
 def index_bytes(grid: Grid) -> int:
     """What the arrays by row take."""
-    return 5 * len(grid.moves.time) * len(grid.jobs.a)
+    return (9 if may_idle(grid.jobs) else 5) * len(grid.moves.time) * len(grid.jobs.a)
 
 
 def bounds_bytes(bounds: CompletionBounds) -> int:
@@ -59,20 +61,27 @@ def bounds_bytes(bounds: CompletionBounds) -> int:
 
 
 @kernel
-def _enter_arcs(graph: Graph, origin: Indexes, bounds: CompletionBounds) -> None:
-    size = 1
-    for strip in range(len(graph.row)):
+def _enter_arcs(graph: Graph, origin: Indexes, bounds: CompletionBounds, next_job: Indexes) -> None:
+    size, moves, count = 1, len(bounds.moves.job), len(bounds.multipliers)
+    for strip in range(len(graph.row) - 1, -1, -1):
         row = graph.row[strip]
         for index in arcs_of(graph, strip):
             arc = graph.arcs[index]
-            job = bounds.moves.job[arc[MOVE]]
-            if job == len(bounds.multipliers):
+            is_idle, job = arc[MOVE] == moves + IDLE, bounds.moves.job[arc[MOVE]]
+            if arc[MOVE] == moves + BEGIN:
                 continue
-            if bounds.entry_at[row, job] == NO_ENTRY:
-                entry, bounds.entry_at[row, job], size = bounds.entries[size], size, size + 1
+            next_job[strip] = next_job[arc[TARGET]] if is_idle else job
+            if is_idle or bounds.entry_at[row, job] == NO_ENTRY:
+                entry = bounds.entries[size]
                 entry[MOVE], entry[TARGET], entry[ORIGIN] = arc[MOVE], origin[arc[TARGET]], origin[strip]
-                entry[FIRST], entry[LAST] = arc[FIRST], arc[LAST]
-                bounds.leaving[row, job >> 6] |= 1 << (job & 63)
-                bounds.entering[graph.row[arc[TARGET]], job >> 6] |= 1 << (job & 63)
+                entry[FIRST], entry[LAST], size = arc[FIRST], arc[LAST], size + 1
+                if is_idle:
+                    for waiting in range(next_job[strip], next_job[strip] + 1) if bounds.paired else range(count):
+                        bounds.idling_at[row, waiting] = size - 1
+                    continue
+                bounds.entry_at[row, job] = size - 1
+                if job < count:
+                    bounds.leaving[row, job >> 6] |= 1 << (job & 63)
+                    bounds.entering[graph.row[arc[TARGET]], job >> 6] |= 1 << (job & 63)
             entry = bounds.entries[bounds.entry_at[row, job]]
             entry[FIRST], entry[LAST] = min(entry[FIRST], arc[FIRST]), max(entry[LAST], arc[LAST])

@@ -108,7 +108,7 @@ def _beats(one: Ints, other: Ints, in_hours: bool) -> bool:
 @inlined
 def _admit(share: Share, label: int, in_hours: bool) -> bool:
     """Links a new label to its rivals, the other labels of its set, unless one beats it. Unlinks those it beats."""
-    labels, slot = share.children, slot_of(share, label, SET)
+    labels, slot = share.children, slot_of(share, label, SET, False)
     rival = share.slots[slot]
     while rival != FREE:
         if _beats(labels[rival], labels[label], in_hours):

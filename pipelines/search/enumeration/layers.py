@@ -85,12 +85,12 @@ def write_set(children: IntRows, child: int, parents: IntRows, parent: int, firs
 
 
 @inlined
-def slot_of(share: Share, label: int, first_word: int) -> int:
-    """The slot that holds a label with the same set, or else the free slot where this one belongs."""
+def slot_of(share: Share, label: int, first_word: int, by_row: bool) -> int:
+    """The slot that holds a label with the same set, and row if asked, or else the free slot where this one belongs."""
     layer, slots = share.children, share.slots
-    slot = layer[label, KEY] >> 24 & len(slots) - 1
+    slot = layer[label, KEY] + by_row * layer[label, ROW] * 0x2545F4914F6CDD1D >> 24 & len(slots) - 1
     while slots[slot] != FREE:
-        same = True
+        same = not by_row or layer[slots[slot], ROW] == layer[label, ROW]
         for word in range(first_word, layer.shape[1]):
             same &= layer[slots[slot], word] == layer[label, word]
         if same:

@@ -69,7 +69,7 @@ def finest_grid(jobs: JobLists, best: int, memory: int, unit: int = 1) -> Grid |
     """The grid to search on, if any fits."""
     count, latest = len(jobs.a), horizon(jobs)
     # A graph should not cost more than trying every set of jobs would.
-    most_effort = min(TUNING.most_sweep_effort, TUNING.effort_a_set * 2**count)
+    most_effort = min(TUNING.most_sweep_effort, TUNING.effort_a_set * 2 ** max(count, TUNING.few_jobs))
     unit = max(unit, _latest_end1(jobs) // TUNING.most_rows + 1, latest // LARGEST_ON_GRID + 1)
     excess_cost = max(best, *jobs.weight) // LARGEST_ON_GRID + 1
     unit = max(unit, -(-excess_cost // weight_unit_for(jobs, excess_cost)))

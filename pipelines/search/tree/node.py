@@ -10,7 +10,6 @@ from itertools import chain
 import numpy as np
 
 from lagflow.pipelines.search.basics.jobs import total_cost
-from lagflow.pipelines.search.basics.orders import johnson_is_quickest
 from lagflow.pipelines.search.enumeration.completion import (
     CompletionBounds,
     bounds_bytes,
@@ -120,9 +119,9 @@ class Node:
             is_pairing_next = not self.is_paired and not self.has_sharp_split(context)
             sweeps = TUNING.passes_before_pairing if is_pairing_next else TUNING.passes_before_refining
         self.effort, hope = (count * self.graph.effort * plan.patience for count in sweeps)
-        directions = [False] * (plan.backward and johnson_is_quickest(context.jobs)) + [True] * plan.forward
+        directions = [False] * plan.backward + [True] * plan.forward
         start = self.grid.cost_unit * max(0, math.ceil(self.grid_value))
-        self.passes = Passes(directions or [True], plan.least_width, start, context.record.cutoff)
+        self.passes = Passes(directions, plan.least_width, start, context.record.cutoff)
         self.enumerate(context, bounds, hope)
 
     def narrow(self, context: Context, relaxation: Relaxation) -> CompletionBounds:
