@@ -24,6 +24,46 @@ class Tuning:
     # The start in plain Python
     quick_finish_runs: int = 15_000  # jobs run: a few milliseconds, which is less than loading the kernels takes
 
+    # Annealing. A heat is a temperature in job costs
+    moves_a_pair: int = 100  # of jobs, in a short run: it then finds the optimum of 20 jobs more often than not
+    effort_a_move: int = 50  # as measured
+    cooling_stages: int = 12  # of a short run
+    first_heats: tuple[float, float] = (0.4, 2.0)  # of a short run: from stirring the order to forgetting it
+    last_heat: float = 0.05  # of a short run: next to no move uphill passes
+    long_heats: tuple[float, float] = (3, 0.015)  # hotter would undo the prices' order; many jobs need a colder end
+    first_rounds: int = 8  # enough to even out the backlog that sorting by prices leaves
+    moves_a_round: int = 100  # for each job: the round's own passes over the order then cost little
+    reach: float = 16  # positions that a move in a stretch may span: prices have settled the rest
+    stretch_lengths: tuple[int, int] = (50, 500)  # jobs: many times the reach, and few enough for the fastest cache
+    rounds_a_whole: int = 2  # so often, a round moves jobs over the whole order instead
+    far_moves: int = 10_000  # in such a round: each may cost a pass over the order
+    rounds_an_offer: int = 10  # an offer is checked in plain Python
+    annealing_growth: float = 3  # of each run's time over the last: the runs before the final one waste a third at most
+    share_of_the_rest: float = 0.98  # of the time, for the final run, which must end cold
+
+    # Machine prices
+    least_jobs_to_price: int = 70  # with fewer, the graph is quick even from nothing
+    first_knots: tuple[int, ...] = (16, 16, 32, 32, 32, 64, 64, 64)  # at each temperature; enough for a gap of 2%
+    later_knots: tuple[int, ...] = (128, 128, 128, 256, 256, 256, 512)  # each doubling gains a third of the last
+    price_horizon: float = 1.05  # times the least makespan: a machine that idles early is needed for longer
+    first_price_temperature: float = 0.075  # of the cost of a job late by the horizon: all places then count
+    price_cooling: float = 0.4  # of the temperature: faster than for multipliers, as steps here are cheap
+    most_price_steps: int = 20  # at one temperature; ten are usual
+    settled_gain: float = 0.003  # in temperatures a job: a step that promises less is the last
+    first_damping: float = 0.1  # in the curvature of one job to a knot
+    least_damping: float = 1e-6  # keeps the matrix regular where no job is in doubt
+    damping_factor: float = 4  # after a poor step or a good one
+    active_set_rounds: int = 3  # each is a linear solve; later rounds seldom change the step
+    draws_a_knot: int = 40  # pairs of places: the curvature is then known to about a sixth
+    least_wait: float = 2  # in spacings: a job with a narrower window of lags is taken not to wait
+    effort_a_place: int = 8  # as measured
+    share_for_prices: float = 0.25  # of the time that is left: annealing needs more
+    stages_a_bound: int = 3  # coolings from one exact bound to the next
+    first_cells: int = 4_096  # a bound loses about a cell for each late job
+    early_places: float = 4e7  # jobs times cells: a third of a second
+    last_places: float = 3e8  # two seconds
+    most_cells: int = 2**17  # the loss is then under 0.01% unless next to no job is late
+
     # The grid
     most_jobs_in_a_graph: int = 250  # beyond this, no grid that fits is fine enough to be worth its time
     most_rows: int = 30_000  # each has an arc for every job
@@ -34,6 +74,8 @@ class Tuning:
     # The approximation
     approximations: tuple[tuple[int, int], ...] = ((4, 4), (10, 2))  # for each in turn: rows a job, and coolings
     first_softness: float = 12  # in job costs: so soft that Newton's method converges from nothing
+    guessed_approximations: tuple[tuple[int, int], ...] = ((4, 1), (10, 2))  # the same, after machine prices
+    guessed_softness: float = 2.6
     rough_margin: float = 1.3  # times the shortfall: it keeps more paths than the graph, since it values them roughly
     rough_overshoot: float = 1.2  # times the cutoff: a rough bound this high needs no more steps
     near_shortfall: float = 11  # in job costs: further from the cutoff, its multipliers are as good as any

@@ -6,13 +6,13 @@ import numpy as np
 
 from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.search.basics.record import Record
-from lagflow.pipelines.search.heuristics.annealing import anneal_until_stopped, improve
+from lagflow.pipelines.search.heuristics.annealing import improve
 from lagflow.pipelines.search.kernels.jobs import as_arrays
-from lagflow.pipelines.search.kernels.team import Team, usable_cpus
+from lagflow.pipelines.search.kernels.team import Team, Workers, usable_cpus
 from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.plan import Plan
 from lagflow.pipelines.search.relaxation.grid import finest_grid
-from lagflow.pipelines.search.relaxation.lagrangian import Workers
+from lagflow.pipelines.search.scale import first_gap, narrow_the_gap
 from lagflow.pipelines.search.tree.best_first import branch_and_bound
 
 
@@ -34,12 +34,14 @@ def steer(record: Record, plan: Plan, memory_limit: int, threads: int, seed: int
 
 
 def _search(plan: Plan, workers: Workers, memory: int, random: np.random.Generator) -> None:
-    team, record = workers
-    jobs = as_arrays(record.jobs)
-    if len(jobs.a) > TUNING.most_jobs_in_a_graph:
-        anneal_until_stopped(jobs, record, random)
+    record, jobs, multipliers = workers.record, as_arrays(workers.record.jobs), None
+    if plan.machine_prices and len(jobs.a) >= TUNING.least_jobs_to_price:
+        prices = first_gap(jobs, workers, random, plan.first_schedule)
+        if len(jobs.a) > TUNING.most_jobs_in_a_graph:
+            narrow_the_gap(jobs, prices, workers, random)
+        multipliers = prices.job_costs
     if plan.first_schedule:
-        improve(jobs, record, 0, random, team)
+        improve(jobs, workers, 1, random)
     if grid := finest_grid(record.jobs, record.best, memory // 2, plan.least_unit):
-        branch_and_bound(grid, plan, workers, memory, random)
+        branch_and_bound(grid, multipliers, plan, workers, memory, random)
     record.stop(StopReason.MEMORY_LIMIT)

@@ -36,6 +36,10 @@ class Record:
         return time.perf_counter() - self._started
 
     @property
+    def seconds_left(self) -> float:
+        return self._time_limit - self.seconds
+
+    @property
     def cutoff(self) -> int:
         """Only totals up to this are still of interest."""
         return self.best - 1

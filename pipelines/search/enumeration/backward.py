@@ -40,11 +40,10 @@ from lagflow.pipelines.search.enumeration.prefixes import best_order, prefixes_o
 from lagflow.pipelines.search.kernels.compiling import Floats, IndexRows, IntRows, Ints
 from lagflow.pipelines.search.kernels.jobs import Twins
 from lagflow.pipelines.search.kernels.lanes import LANES
-from lagflow.pipelines.search.kernels.team import new_counters
+from lagflow.pipelines.search.kernels.team import Workers, new_counters
 from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.relaxation.graph import FIRST, IDLE, LAST
 from lagflow.pipelines.search.relaxation.grid import Grid
-from lagflow.pipelines.search.relaxation.lagrangian import Workers
 
 
 class Part(NamedTuple):

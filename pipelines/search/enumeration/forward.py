@@ -29,10 +29,10 @@ from lagflow.pipelines.search.exactness import WHOLE_FLOATS
 from lagflow.pipelines.search.kernels.compiling import IntRows, Ints, inlined, kernel
 from lagflow.pipelines.search.kernels.instructions import lowest_bit
 from lagflow.pipelines.search.kernels.jobs import JobArrays, Twins, run
+from lagflow.pipelines.search.kernels.team import Workers
 from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.relaxation.graph import FIRST, IDLE, LAST, MOVE, TARGET
 from lagflow.pipelines.search.relaxation.grid import Grid, Starts
-from lagflow.pipelines.search.relaxation.lagrangian import Workers
 
 # ROW and GRID_BACKLOG are the label's state in the graph. RIVAL links the labels of one set.
 FREE1, FREE2, COST, GRID_BACKLOG, WEIGHT_LEFT, PARENT, LAST_JOB, RIVAL, SET = range(4, 13)

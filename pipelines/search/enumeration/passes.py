@@ -12,9 +12,9 @@ from lagflow.pipelines.search.enumeration.completion import CompletionBounds
 from lagflow.pipelines.search.enumeration.forward import search_forward
 from lagflow.pipelines.search.enumeration.layers import Pass
 from lagflow.pipelines.search.kernels.jobs import JobArrays, Twins
+from lagflow.pipelines.search.kernels.team import Workers
 from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.relaxation.grid import Grid
-from lagflow.pipelines.search.relaxation.lagrangian import Workers
 
 BYTES_A_WIDTH, BYTES_A_LINK = 1_500, 8
 

@@ -1,131 +1,91 @@
-"""Good orders by simulated annealing over swaps and insertions."""
+"""Good orders by simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983). Temperatures are in job costs."""
 
-import math
-from collections.abc import Sequence
-from itertools import count
+from collections.abc import Iterable, Sequence
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
+from lagflow.pipelines.search.basics.jobs import NO_LIMIT
 from lagflow.pipelines.search.basics.record import Record
-from lagflow.pipelines.search.kernels.chance import next_random
-from lagflow.pipelines.search.kernels.compiling import IntRows, Ints, inlined, kernel
-from lagflow.pipelines.search.kernels.jobs import JobArrays, job_cost, run
-from lagflow.pipelines.search.kernels.team import Team
+from lagflow.pipelines.search.heuristics.walking import COST, FREE1, FREE2, Stretch, fill_states, walk
+from lagflow.pipelines.search.kernels.compiling import IntRows, Ints
+from lagflow.pipelines.search.kernels.jobs import JobArrays, job_cost, job_length
+from lagflow.pipelines.search.kernels.team import Workers
+from lagflow.pipelines.search.parameters import TUNING
 
-FREE1, FREE2, COST = range(3)
-SWAP, POSTPONE, ADVANCE = range(3)
-MOVES_A_PAIR_OF_JOBS = 100
-EFFORT_A_MOVE = 50  # in the vector steps of a sweep
-JOBS_A_CALL = 30_000_000  # at most so many are run in one call of the kernel
-HOT, WARM, COLD = 2.0, 0.4, 0.05  # temperatures, in mean job lengths
-COOLING_STAGES = 12
+FREE = 0.0, 0.0
 
 
-def improve(jobs: JobArrays, record: Record, effort: float, random: np.random.Generator, team: Team) -> None:
-    """Spends about this effort on short runs, from the best order or afresh. Many of those beat one long run."""
-    moves, starts = MOVES_A_PAIR_OF_JOBS * len(jobs.a) ** 2, (record.order, np.argsort(jobs.due).tolist())
-
-    def anneal(own: np.random.Generator) -> None:
-        _cool(jobs, record, own, starts[own.integers(2)], moves, own.uniform(WARM, HOT))
-
-    team.map(anneal, random.spawn(max(int(effort == 0), int(effort / (EFFORT_A_MOVE * moves) + random.random()))))
+def improve(jobs: JobArrays, workers: Workers, runs: int, random: np.random.Generator) -> None:
+    """Short runs over the whole order, from the best one or afresh. On few jobs, many of those beat one long run."""
+    starts = workers.record.order, np.argsort(jobs.due).tolist()
+    workers.team.map(lambda own: _short_run(jobs, workers.record, starts[own.integers(2)], own), random.spawn(runs))
 
 
-def anneal_until_stopped(jobs: JobArrays, record: Record, random: np.random.Generator) -> None:
-    """Ever longer runs from the best order, for more jobs than a proof can handle."""
-    for doublings in count():
-        _cool(jobs, record, random, record.order, 100 * len(jobs.a) << doublings, WARM)
+def runs_within(effort: float, jobs: JobArrays, random: np.random.Generator) -> int:
+    return int(effort / (TUNING.effort_a_move * TUNING.moves_a_pair * len(jobs.a) ** 2) + random.random())
 
 
-def _cool(
-    jobs: JobArrays, record: Record, random: np.random.Generator, start: Sequence[int], moves: int, heat: float
-) -> None:
-    order, best = np.array(start, np.int64), np.array(start, np.int64)
-    states, length = np.zeros((len(order) + 1, 3), np.int64), job_cost(jobs)
-    states[0, FREE2] = jobs.ready
-    stages = max(COOLING_STAGES, moves * len(order) // JOBS_A_CALL)
-    for stage in range(stages):
+def _short_run(jobs: JobArrays, record: Record, start: Sequence[int], random: np.random.Generator) -> None:
+    order, size = np.array(start), len(start)
+    moves, heat = TUNING.moves_a_pair * size**2 // TUNING.cooling_stages, random.uniform(*TUNING.first_heats)
+    for temperature in np.geomspace(heat, TUNING.last_heat, TUNING.cooling_stages) * job_cost(jobs):
         record.check()
-        temperature, seed = length * heat * (COLD / heat) ** (stage / (stages - 1)), int(random.integers(2**63))
-        if _walk(jobs, order, states, best, record.best, moves // stages, temperature, seed):
-            record.offer(best.tolist())
+        states = _states(jobs, order)
+        whole, to_gain = Stretch(order, states, order.copy(), (0, 0), FREE, FREE), states[:, COST].sum() - record.best
+        if walk(jobs, whole, to_gain, moves, temperature, size, int(random.integers(2**63))):
+            record.offer(whole.best.tolist())
 
 
-@inlined
-def _moved_job(order: Ints, kind: int, first: int, last: int, position: int) -> int:
-    """The job that the move brings to a position."""
-    source = position
-    if position == first and kind != POSTPONE:
-        source = last
-    elif position == last and kind != ADVANCE:
-        source = first
-    elif position <= last and kind != SWAP:
-        source += 1 if kind == POSTPONE else -1
-    return int(order[source])
+def anneal_in_stretches(
+    jobs: JobArrays, workers: Workers, start: Sequence[int], heats: Iterable[float], random: np.random.Generator
+) -> None:
+    """One round at each heat. A round cuts the order anew into stretches, which the threads work on side by side."""
+    (team, record), order, size = workers, np.array(start), len(start)
+    best, least = order.copy(), record.best
+    try:
+        for round_, heat in enumerate(heats):
+            record.check()
+            states, temperature = _states(jobs, order), heat * job_cost(jobs)
+            if (total := states[:, COST].sum()) < least:
+                best, least = order.copy(), total
+            if least < record.best and round_ % TUNING.rounds_an_offer == 0:
+                record.offer(best.tolist())
+            is_whole = round_ % TUNING.rounds_a_whole == 0
+            length = size if is_whole else int(np.clip(size // (2 * team.size - 1), *TUNING.stretch_lengths))
+            cuts = [0, *(range(int(random.integers(2, length)), size - 1, length) if length < size else ()), size]
+            stretches = [_stretch(jobs, order, states, first, end) for first, end in pairwise(cuts)]
+            moves, reach = (TUNING.far_moves / size, size) if is_whole else (TUNING.moves_a_round, TUNING.reach)
+            work = partial(_walk_stretch, jobs, moves, temperature, reach)
+            team.map(work, [*zip(stretches, random.integers(2**63, size=len(stretches)).tolist(), strict=True)])
+    finally:
+        record.offer(best.tolist())
+        record.offer(order.tolist())
 
 
-@inlined
-def _is_acceptable(
-    jobs: JobArrays, order: Ints, states: IntRows, kind: int, first: int, last: int, allowed: int
-) -> bool:
-    free1, free2, change = states[first, FREE1], states[first, FREE2], 0
-    for position in range(first, len(order)):
-        if position > last:
-            # From here on the jobs are the same, so the change can only move the way that the machines did.
-            if free1 >= states[position, FREE1] and free2 >= states[position, FREE2] and change > allowed:
-                return False
-            if free1 <= states[position, FREE1] and free2 <= states[position, FREE2] and change <= allowed:
-                return True
-        free1, free2, cost = run(jobs, _moved_job(order, kind, first, last, position), free1, free2)
-        change += cost - states[position + 1, COST]
-    return change <= allowed
+def _walk_stretch(
+    jobs: JobArrays, moves_a_job: float, temperature: float, reach: float, task: tuple[Stretch, int]
+) -> None:
+    stretch, seed = task
+    walk(jobs, stretch, NO_LIMIT, int(moves_a_job * len(stretch.order)), temperature, reach, seed)
 
 
-@inlined
-def _move(order: Ints, kind: int, first: int, last: int) -> None:
-    if kind == SWAP:
-        order[first], order[last] = order[last], order[first]
-        return
-    for step in range(last - first):
-        position = first + step if kind == POSTPONE else last - 1 - step
-        order[position], order[position + 1] = order[position + 1], order[position]
+def _states(jobs: JobArrays, order: Ints, free1: int = 0, free2: int | None = None) -> IntRows:
+    states = np.zeros((len(order) + 1, 3), np.int64)
+    states[0, [FREE1, FREE2]] = free1, jobs.ready if free2 is None else free2
+    fill_states(jobs, order, states)
+    return states
 
 
-@inlined
-def _refresh(jobs: JobArrays, order: Ints, states: IntRows, first: int, last: int) -> int:
-    """Updates the state after each job, where the order changed from `first` to `last`. Gives the change in total."""
-    free1, free2, change = states[first, FREE1], states[first, FREE2], 0
-    for position in range(first, len(order)):
-        free1, free2, cost = run(jobs, order[position], free1, free2)
-        settled = position >= last and free1 == states[position + 1, FREE1] and free2 == states[position + 1, FREE2]
-        change += cost - states[position + 1, COST]
-        states[position + 1, FREE1], states[position + 1, FREE2], states[position + 1, COST] = free1, free2, cost
-        if settled:
-            break
-    return change
+def _stretch(jobs: JobArrays, order: Ints, states: IntRows, first: int, end: int) -> Stretch:
+    """The rates come of running the rest of the order a little later and a little sooner."""
+    (free1, free2, _), rest, probe = states[end].tolist(), states[end + 1 :, COST].sum(), int(job_length(jobs) / 2 + 1)
 
+    def rate(later1: int, later2: int) -> float:
+        return float(_states(jobs, order[end:], free1 + later1, free2 + later2)[:, COST].sum() - rest) / (
+            later1 + later2
+        )
 
-@kernel
-def _walk(
-    jobs: JobArrays, order: Ints, states: IntRows, best: Ints, to_beat: int, moves: int, temperature: float, seed: int
-) -> bool:
-    """Tries random moves at one temperature. Says whether it left an order below `to_beat` in `best`."""
-    size, total, improved = len(order), 0, False
-    _refresh(jobs, order, states, 0, size)
-    for position in range(size):
-        total += states[position + 1, COST]
-    for move in range(moves):
-        seed, reach = next_random(seed)
-        seed, place = next_random(seed)
-        seed, luck = next_random(seed)
-        distance = 1 + int(reach * reach * reach * (size - 1))
-        first = int(place * (size - distance))
-        kind = SWAP if move & 1 else POSTPONE if move & 2 else ADVANCE
-        if _is_acceptable(jobs, order, states, kind, first, first + distance, int(-temperature * math.log(luck))):
-            _move(order, kind, first, first + distance)
-            total += _refresh(jobs, order, states, first, first + distance)
-        if total < to_beat:
-            to_beat, improved = total, True
-            for position in range(size):
-                best[position] = order[position]
-    return improved
+    losses, gains = (rate(probe, 0), rate(0, probe)), (rate(-probe, 0), rate(0, -probe))
+    return Stretch(order[first:end], states[first : end + 1].copy(), order[:0], (free1, free2), losses, gains)

@@ -73,6 +73,8 @@ def _compiler_on() -> Iterator[None]:
 def _numba_type(hint: Any) -> Any:
     if get_origin(hint) is Annotated:
         return hint.__metadata__[0]
+    if get_origin(hint) is tuple:
+        return cast(Any, types.BaseTuple).from_types([*map(_numba_type, get_args(hint))])
     if issubclass(kind := get_origin(hint) or hint, tuple):
         fields = get_type_hints(kind, include_extras=True).values()
         filled_in = (get_args(hint)[0] if isinstance(field, TypeVar) else field for field in fields)

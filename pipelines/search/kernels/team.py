@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from lagflow.pipelines.search.basics.record import Record
 from lagflow.pipelines.search.kernels.compiling import Ints, inlined
 from lagflow.pipelines.search.kernels.instructions import observe, yield_processor
 from lagflow.pipelines.search.parameters import TUNING
@@ -44,6 +45,13 @@ class Team:
         queue = iter(range(len(items)))
         done = self.together(lambda _: [(index, work(items[index])) for index in queue], min(self.size, len(items)))
         return [answer for _, answer in sorted((pair for own in done for pair in own), key=lambda pair: pair[0])]
+
+
+class Workers(NamedTuple):
+    """Who does the work, and what tells them to stop."""
+
+    team: Team
+    record: Record
 
 
 def usable_cpus() -> int:

@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lagflow.pipelines.search.basics.jobs import FIELDS, NO_LIMIT, JobLists, spans_of, with_spans
+from lagflow.pipelines.search.basics.jobs import FIELDS, NO_LIMIT, JobLists, may_idle, spans_of, with_spans
 from lagflow.pipelines.search.kernels.compiling import DoubleRows, Doubles
 from lagflow.pipelines.search.kernels.jobs import JobArrays, job_cost, job_length
+from lagflow.pipelines.search.kernels.team import Workers
 from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.relaxation.graph import IDLE, Graph
 from lagflow.pipelines.search.relaxation.grid import Grid, full_graph, grid_of
-from lagflow.pipelines.search.relaxation.lagrangian import Relaxation, Workers
+from lagflow.pipelines.search.relaxation.lagrangian import Relaxation
 from lagflow.pipelines.search.relaxation.multipliers import Ascent
 from lagflow.pipelines.search.relaxation.splitting import Split, best_split
 
@@ -67,10 +68,17 @@ class Approximation:
         return Relaxation(self.rough_grid.moves, self.rough_graph, workers)
 
 
-def first_approximation(grid: Grid, workers: Workers, random: np.random.Generator) -> Approximation:
-    """Finds multipliers from nothing, on ever finer copies as the softness falls."""
-    multipliers, softness = np.zeros(len(grid.jobs.a)), TUNING.first_softness * job_cost(grid.jobs)
-    for rows_a_job, coolings in TUNING.approximations:
+def first_approximation(
+    grid: Grid, guess: Doubles | None, workers: Workers, random: np.random.Generator
+) -> Approximation:
+    """Finds multipliers on ever finer copies as the softness falls. A guess at them saves the softest part."""
+    multipliers, softness, ladder = np.zeros(len(grid.jobs.a)), TUNING.first_softness, TUNING.approximations
+    if guess is not None:
+        multipliers, softness, ladder = guess, TUNING.guessed_softness, TUNING.guessed_approximations
+        if not may_idle(grid.jobs):  # every path then earns the same from a multiple of `a`, which only costs digits
+            multipliers = guess - grid.jobs.a * (guess @ grid.jobs.a) / max(1, grid.jobs.a @ grid.jobs.a)
+    softness *= job_cost(grid.jobs)
+    for rows_a_job, coolings in ladder:
         copy = _coarse_copy(grid.jobs, max(1.0, job_length(grid.jobs) / rows_a_job), multipliers, softness)
         copy = copy.settled(workers, random, math.inf, coolings)
         multipliers, softness = copy.grid_multipliers, copy.grid_softness

@@ -6,25 +6,16 @@ a lower bound for any multipliers at all. This is the Lagrangian form of state-s
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from lagflow.pipelines.search.basics.record import Record
 from lagflow.pipelines.search.exactness import LARGEST_MULTIPLIER_SUM, WHOLE_FLOATS
 from lagflow.pipelines.search.kernels.compiling import Doubles, Floats
-from lagflow.pipelines.search.kernels.team import Team, new_counters
+from lagflow.pipelines.search.kernels.team import Workers, new_counters
 from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.relaxation.graph import Graph, Moves, new_table, with_ranges
 from lagflow.pipelines.search.relaxation.sampling import Sample, SoftPaths, draw_paths
 from lagflow.pipelines.search.relaxation.sweeps import fill_to_sink, trim_arcs
-
-
-class Workers(NamedTuple):
-    """Who does the work, and what tells them to stop."""
-
-    team: Team
-    record: Record
 
 
 class Relaxation:

@@ -12,6 +12,7 @@ from lagflow.pipelines.search.kernels.compiling import Indexes, IndexRows, inlin
 from lagflow.pipelines.search.kernels.instructions import lowest_bit
 from lagflow.pipelines.search.kernels.jobs import Twins
 from lagflow.pipelines.search.kernels.lanes import LANES
+from lagflow.pipelines.search.kernels.team import Workers
 from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.relaxation.graph import (
     BEGIN,
@@ -27,7 +28,6 @@ from lagflow.pipelines.search.relaxation.graph import (
     sources,
 )
 from lagflow.pipelines.search.relaxation.grid import UNLIMITED, Grid
-from lagflow.pipelines.search.relaxation.lagrangian import Workers
 from lagflow.pipelines.search.relaxation.swaps import SwapRule, next_bend, swap_rule, unbeaten
 
 BYTES_A_PAIR, BYTES_A_STATE = 32, 10

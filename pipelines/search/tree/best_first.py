@@ -6,16 +6,19 @@ from operator import attrgetter
 import numpy as np
 
 from lagflow.pipelines.search.basics.twins import twin_chains
+from lagflow.pipelines.search.kernels.compiling import Doubles
 from lagflow.pipelines.search.kernels.jobs import as_arrays, twins_of
+from lagflow.pipelines.search.kernels.team import Workers
 from lagflow.pipelines.search.plan import Plan
 from lagflow.pipelines.search.relaxation.grid import Grid
-from lagflow.pipelines.search.relaxation.lagrangian import Workers
 from lagflow.pipelines.search.tree.context import Context
 from lagflow.pipelines.search.tree.node import Node
 from lagflow.pipelines.search.tree.stages import advance, root
 
 
-def branch_and_bound(grid: Grid, plan: Plan, workers: Workers, memory: int, random: np.random.Generator) -> None:
+def branch_and_bound(
+    grid: Grid, multipliers: Doubles | None, plan: Plan, workers: Workers, memory: int, random: np.random.Generator
+) -> None:
     """Ends only by `Stopped`, as the record raises it once its bound meets its order."""
     record, splits = workers.record, 0
     nodes: list[Node] = []
@@ -25,7 +28,7 @@ def branch_and_bound(grid: Grid, plan: Plan, workers: Workers, memory: int, rand
 
     chains = twin_chains(record.jobs) if plan.twins else [[job] for job in record.order]
     context = Context(as_arrays(record.jobs), twins_of(chains), plan, workers, memory, report)
-    nodes.append(root(grid, context, random))
+    nodes.append(root(grid, multipliers, context, random))
     while True:
         record.check()
         node, free = min(nodes, key=attrgetter("bound")), memory - sum(node.stored_bytes for node in nodes)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from lagflow.pipelines.search.basics.record import Record
 from lagflow.pipelines.search.kernels.jobs import JobArrays, Twins
+from lagflow.pipelines.search.kernels.team import Workers
 from lagflow.pipelines.search.plan import Plan
-from lagflow.pipelines.search.relaxation.lagrangian import Workers
 
 
 @dataclass(frozen=True)

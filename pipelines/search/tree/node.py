@@ -99,7 +99,7 @@ class Node:
                 ascent.cool()
             shortfall = enough - ascent.settle(enough)
             least = shortfall / (TUNING.shortfall_a_softness * len(self.grid_multipliers))
-            least = max(least, TUNING.least_softness * job_cost(self.grid.jobs))
+            least = max(least, TUNING.least_softness * min(job_cost(self.grid.jobs), enough / TUNING.few_jobs))
             self.is_settled = not (shortfall > 0 and ascent.softness > least)
             if self.is_settled:
                 break

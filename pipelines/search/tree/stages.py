@@ -10,7 +10,8 @@ import numpy as np
 
 from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.search.enumeration.completion import index_bytes
-from lagflow.pipelines.search.heuristics.annealing import improve
+from lagflow.pipelines.search.heuristics.annealing import improve, runs_within
+from lagflow.pipelines.search.kernels.compiling import Doubles
 from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.relaxation.approximation import first_approximation
 from lagflow.pipelines.search.relaxation.grid import Grid, full_graph
@@ -21,9 +22,11 @@ from lagflow.pipelines.search.tree.context import Context
 from lagflow.pipelines.search.tree.node import Node
 
 
-def root(grid: Grid, context: Context, random: np.random.Generator) -> Node:
+def root(grid: Grid, multipliers: Doubles | None, context: Context, random: np.random.Generator) -> Node:
     """The node of all orders, with multipliers from an approximation."""
-    rough = first_approximation(grid, context.workers, random)
+    rough = first_approximation(
+        grid, None if multipliers is None else multipliers / grid.cost_unit, context.workers, random
+    )
     return Node(grid, full_graph(grid), rough, rough.grid_multipliers, rough.grid_softness, random)
 
 
@@ -121,4 +124,4 @@ def _can_pair(node: Node, context: Context) -> bool:
 def _seek_better_order(node: Node, context: Context, effort: float) -> None:
     """A better order makes every later stage cheaper, so some effort goes to that before a costly one."""
     if context.plan.first_schedule:
-        improve(context.jobs, context.record, effort, node.random, context.workers.team)
+        improve(context.jobs, context.workers, runs_within(effort, context.jobs, node.random), node.random)

@@ -72,8 +72,8 @@ def test_every_mix_of_features(place, name):
 def test_twelve_jobs_with_long_lags_in_every_way(seed):
     """Large enough that pairing, splitting and tracking all have work to do."""
     wider = [{}, {"max_weight": 10}, {"release_range": 0.5}, {"lag_window": 100}][seed // 2]
-    shape = {"max_lag": 150 + 40 * seed, "tardiness_factor": 0.4 + seed % 3 / 4}
-    times = generate(12 if seed < 4 else 10, "hard", seed=seed, **shape, **wider).whole_times
+    shape = {"max_lag": 150 + 40 * (seed % 6), "tardiness_factor": 0.4 + seed % 3 / 4}
+    times = generate(12 if seed < 4 else 11, "hard", seed=seed, **shape, **wider).whole_times
     expected = optimum_over_sets(times)
     for name, plan in PLANS.items():
         assert_proved(times, plan, 3 if name == "splitting" else 1, expected)
