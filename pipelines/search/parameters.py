@@ -25,6 +25,7 @@ class Tuning:
     quick_finish_runs: int = 15_000  # jobs run: a few milliseconds, which is less than loading the kernels takes
 
     # Annealing. A heat is a temperature in job costs
+    most_jobs_in_short_runs: int = 80  # with more, one long run finds better orders
     moves_a_pair: int = 100  # of jobs, in a short run: it then finds the optimum of 20 jobs more often than not
     effort_a_move: int = 50  # as measured
     cooling_stages: int = 12  # of a short run
@@ -32,6 +33,8 @@ class Tuning:
     last_heat: float = 0.05  # of a short run: next to no move uphill passes
     long_heats: tuple[float, float] = (3, 0.015)  # hotter would undo the prices' order; many jobs need a colder end
     first_rounds: int = 8  # enough to even out the backlog that sorting by prices leaves
+    jobs_a_round: float = 15  # before a proof, the jobs over this, cubed, are more rounds: about a tenth of its time
+    first_annealing_seconds: float = 0.3  # each later run takes longer
     moves_a_round: int = 100  # for each job: the round's own passes over the order then cost little
     reach: float = 16  # positions that a move in a stretch may span: prices have settled the rest
     stretch_lengths: tuple[int, int] = (50, 500)  # jobs: many times the reach, and few enough for the fastest cache
@@ -42,7 +45,6 @@ class Tuning:
     share_of_the_rest: float = 0.98  # of the time, for the final run, which must end cold
 
     # Machine prices
-    least_jobs_to_price: int = 70  # with fewer, the graph is quick even from nothing
     first_knots: tuple[int, ...] = (16, 16, 32, 32, 32, 64, 64, 64)  # at each temperature; enough for a gap of 2%
     later_knots: tuple[int, ...] = (128, 128, 128, 256, 256, 256, 512)  # each doubling gains a third of the last
     price_horizon: float = 1.05  # times the least makespan: a machine that idles early is needed for longer
@@ -62,25 +64,32 @@ class Tuning:
     first_cells: int = 4_096  # a bound loses about a cell for each late job
     early_places: float = 4e7  # jobs times cells: a third of a second
     last_places: float = 3e8  # two seconds
+    places_a_second: float = 2e7  # of the time that is left: the bound then takes about a seventh of it
     most_cells: int = 2**17  # the loss is then under 0.01% unless next to no job is late
 
     # The grid
-    most_jobs_in_a_graph: int = 250  # beyond this, no grid that fits is fine enough to be worth its time
-    most_rows: int = 30_000  # each has an arc for every job
-    most_sweep_effort: int = 150_000_000  # a few tenths of a second, as a proof needs hundreds of sweeps
+    most_jobs_to_round: int = 80  # with more, a coarse grid loses more than the machine prices do
+    most_jobs_to_prove: int = 200  # with more, annealing gains more than a tree in the same time
+    most_jobs_in_a_graph: int = 400  # up to here, one sweep is still worth its time
+    most_rows: int = 40_000  # each has an arc for every job
+    most_rounded_effort: int = 150_000_000  # of a sweep: a few tenths of a second, as a proof needs hundreds
+    most_tree_effort: int = 500_000_000  # the same without rounding, which is worth more
+    most_exact_effort: int = 10_000_000_000  # of the one sweep: half a minute
+    sweep_effort_a_second: float = 1.2e8  # of the time that is left: the sweep then takes about a third of it
+    effort_a_call: int = 50_000_000  # a tenth of a second between looks at the limits
     effort_a_set: int = 400  # what plain enumeration would take for each set of jobs
     few_jobs: int = 9  # a graph that so many jobs warrant takes under a millisecond
 
     # The approximation
-    approximations: tuple[tuple[int, int], ...] = ((4, 4), (10, 2))  # for each in turn: rows a job, and coolings
-    first_softness: float = 12  # in job costs: so soft that Newton's method converges from nothing
-    guessed_approximations: tuple[tuple[int, int], ...] = ((4, 1), (10, 2))  # the same, after machine prices
-    guessed_softness: float = 2.6
+    rough_rows_a_job: int = 10  # a twenty-fifth of the work for times up to 100, and still the same kinds of path
+    rough_softness: float = 0.55  # in job costs: less would follow its rounding errors
     rough_margin: float = 1.3  # times the shortfall: it keeps more paths than the graph, since it values them roughly
     rough_overshoot: float = 1.2  # times the cutoff: a rough bound this high needs no more steps
     near_shortfall: float = 11  # in job costs: further from the cutoff, its multipliers are as good as any
 
     # Multipliers. A radius is in temperatures, the scale on which multipliers shift the cloud of cheap paths
+    first_softness: float = 0.4  # in job costs: about the error in the machine prices' guess
+    reheated_softness: float = 0.33  # the same, after a change of graph
     cooling: float = 0.6  # of the softness: the last multipliers are then a few steps from the next
     coolings_a_stage: int = 2  # then the graph is trimmed, which makes the next sweeps cheaper
     least_softness: float = 0.08  # in job costs: below it the bound gains less than a unit a job

@@ -1,60 +1,72 @@
-"""Machine prices and annealing in turn: a tight gap soon, for any number of jobs."""
+"""A tight gap soon, for any number of jobs: machine prices, annealing, and one sweep of the graph where that fits."""
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from lagflow.pipelines.search.heuristics.annealing import anneal_in_stretches
+from lagflow.pipelines.search.basics.record import Record
+from lagflow.pipelines.search.heuristics.annealing import anneal_in_stretches, heat_at, heats
 from lagflow.pipelines.search.kernels.jobs import JobArrays
 from lagflow.pipelines.search.kernels.team import Workers
 from lagflow.pipelines.search.machine_prices.ascent import Prices
 from lagflow.pipelines.search.parameters import TUNING
+from lagflow.pipelines.search.plan import Plan
+from lagflow.pipelines.search.relaxation.grid import Grid, full_graph
+from lagflow.pipelines.search.relaxation.lagrangian import Relaxation
+from lagflow.pipelines.search.relaxation.multipliers import multipliers_from
 
 
-def first_gap(jobs: JobArrays, workers: Workers, random: np.random.Generator, offers: bool) -> Prices:
+def first_gap(jobs: JobArrays, plan: Plan, workers: Workers, random: np.random.Generator) -> Prices:
     """Rough prices, their bound, and a short annealing of their order."""
-    prices = Prices(jobs, workers, random)
+    prices, count = Prices(jobs, workers, random), len(jobs.a)
     for knots in TUNING.first_knots:
-        prices.settle(knots)
-    workers.record.prove(prices.bound(TUNING.first_cells))
-    if offers:
-        anneal_in_stretches(jobs, workers, prices.order(), _heats(TUNING.first_rounds), random)
+        if knots <= max(TUNING.first_knots[0], count):
+            prices.settle(knots)
+    if plan.machine_prices:
+        workers.record.prove(prices.bound(TUNING.first_cells))
+    if plan.first_schedule:
+        before_a_proof = int((count / TUNING.jobs_a_round) ** 3) if count <= TUNING.most_jobs_to_prove else 0
+        anneal_in_stretches(jobs, workers, prices.order(), heats(TUNING.first_rounds + before_a_proof), random)
     return prices
 
 
-def narrow_the_gap(jobs: JobArrays, prices: Prices, workers: Workers, random: np.random.Generator) -> None:
-    """Finer prices, then ever longer annealing. The last run is fitted to the time limit, so the clock steers here."""
+def narrow_the_gap(
+    jobs: JobArrays, prices: Prices, grid: Grid | None, workers: Workers, random: np.random.Generator
+) -> None:
+    """Where no proof is in reach. It shares out the time that is left, so here the clock steers."""
     record = workers.record
-    until = record.seconds + TUNING.share_for_prices * record.seconds_left
-    for stage, knots in enumerate(TUNING.later_knots, 1):
-        prices.settle(knots)
-        if (
-            is_last := record.seconds > until or stage == len(TUNING.later_knots)
-        ) or stage % TUNING.stages_a_bound == 0:
-            record.prove(prices.bound(int((TUNING.last_places if is_last else TUNING.early_places) / len(jobs.a))))
-        if is_last:
-            break
-    seconds, start = max(record.seconds, TUNING.poll_seconds), prices.order()
+    _refine(prices, record)
+    if grid and grid.effort < TUNING.sweep_effort_a_second * record.seconds_left:
+        _sweep_once(prices, grid, workers)
+    seconds, start = TUNING.first_annealing_seconds, prices.order()
     while True:
         record.check()
-        seconds *= TUNING.annealing_growth
         is_last = seconds * (1 + TUNING.annealing_growth) > record.seconds_left
-        anneal_in_stretches(jobs, workers, start, _heats_for(workers, math.inf if is_last else seconds), random)
-        start = list(record.order)
+        anneal_in_stretches(jobs, workers, start, _heats_for(record, math.inf if is_last else seconds), random)
+        seconds, start = seconds * TUNING.annealing_growth, list(record.order)
 
 
-def _heat(progress: float) -> float:
-    hot, cold = TUNING.long_heats
-    return float(hot * (cold / hot) ** progress)
+def _refine(prices: Prices, record: Record) -> None:
+    until, count = record.seconds + TUNING.share_for_prices * record.seconds_left, len(record.order)
+    for stage, knots in enumerate(TUNING.later_knots, 1):
+        prices.settle(knots)
+        if record.seconds > until or stage == len(TUNING.later_knots):
+            break
+        if stage % TUNING.stages_a_bound == 0:
+            record.prove(prices.bound(int(TUNING.early_places / count)))
+    record.prove(prices.bound(int(min(TUNING.last_places, TUNING.places_a_second * record.seconds_left) / count)))
 
 
-def _heats(rounds: int) -> Iterator[float]:
-    return (_heat(done / (rounds - 1)) for done in range(rounds))
+def _sweep_once(prices: Prices, grid: Grid, workers: Workers) -> None:
+    """The graph sees that jobs cannot overtake or be split, which closes about half of what the prices leave."""
+    grid_cutoff = workers.record.cutoff // grid.cost_unit
+    relaxation = Relaxation(grid.moves, full_graph(grid), workers)
+    grid_bound = relaxation.bound(multipliers_from(prices.job_costs, grid), grid_cutoff)
+    workers.record.prove(grid.cost_unit * math.ceil(min(grid_bound, grid_cutoff + 1)))
 
 
-def _heats_for(workers: Workers, seconds: float) -> Iterator[float]:
-    record = workers.record
+def _heats_for(record: Record, seconds: float) -> Iterator[float]:
     started, seconds = record.seconds, min(seconds, TUNING.share_of_the_rest * record.seconds_left)
     while (spent := record.seconds - started) < seconds:
-        yield _heat(spent / seconds)
+        yield heat_at(spent / seconds)

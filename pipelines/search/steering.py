@@ -6,12 +6,12 @@ import numpy as np
 
 from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.search.basics.record import Record
-from lagflow.pipelines.search.heuristics.annealing import improve
+from lagflow.pipelines.search.heuristics.annealing import short_runs
 from lagflow.pipelines.search.kernels.jobs import as_arrays
 from lagflow.pipelines.search.kernels.team import Team, Workers, usable_cpus
 from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.plan import Plan
-from lagflow.pipelines.search.relaxation.grid import finest_grid
+from lagflow.pipelines.search.relaxation.grid import exact_grid, finest_grid
 from lagflow.pipelines.search.scale import first_gap, narrow_the_gap
 from lagflow.pipelines.search.tree.best_first import branch_and_bound
 
@@ -34,14 +34,16 @@ def steer(record: Record, plan: Plan, memory_limit: int, threads: int, seed: int
 
 
 def _search(plan: Plan, workers: Workers, memory: int, random: np.random.Generator) -> None:
-    record, jobs, multipliers = workers.record, as_arrays(workers.record.jobs), None
-    if plan.machine_prices and len(jobs.a) >= TUNING.least_jobs_to_price:
-        prices = first_gap(jobs, workers, random, plan.first_schedule)
-        if len(jobs.a) > TUNING.most_jobs_in_a_graph:
-            narrow_the_gap(jobs, prices, workers, random)
-        multipliers = prices.job_costs
-    if plan.first_schedule:
-        improve(jobs, workers, 1, random)
-    if grid := finest_grid(record.jobs, record.best, memory // 2, plan.least_unit):
-        branch_and_bound(grid, multipliers, plan, workers, memory, random)
-    record.stop(StopReason.MEMORY_LIMIT)
+    record, jobs = workers.record, as_arrays(workers.record.jobs)
+    count, prices = len(jobs.a), first_gap(jobs, plan, workers, random)
+    if count <= TUNING.most_jobs_to_round:
+        if plan.first_schedule:
+            short_runs(jobs, workers, 1, random)
+        if grid := finest_grid(record.jobs, record.best, memory // 2, plan.least_unit):
+            branch_and_bound(grid, prices.job_costs, plan, workers, memory, random)
+        record.stop(StopReason.MEMORY_LIMIT)
+        return
+    grid = exact_grid(record.jobs, record.best, memory) if count <= TUNING.most_jobs_in_a_graph else None
+    if grid and count <= TUNING.most_jobs_to_prove and grid.effort <= TUNING.most_tree_effort:
+        branch_and_bound(grid, prices.job_costs, plan, workers, memory, random)
+    narrow_the_gap(jobs, prices, grid, workers, random)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lagflow.pipelines.search.basics.jobs import run, working_time
 from lagflow.pipelines.search.enumeration.completion import NO_ENTRY, CompletionBounds
 from lagflow.pipelines.search.enumeration.layers import (
     BOUND,
@@ -36,9 +37,9 @@ from lagflow.pipelines.search.enumeration.links import (
     fill_costs,
     link_parents,
 )
-from lagflow.pipelines.search.enumeration.prefixes import best_order, prefixes_of
+from lagflow.pipelines.search.enumeration.prefixes import JOB, Prefixes, prefixes_of
 from lagflow.pipelines.search.kernels.compiling import Floats, IndexRows, IntRows, Ints
-from lagflow.pipelines.search.kernels.jobs import Twins
+from lagflow.pipelines.search.kernels.jobs import JobArrays, Twins
 from lagflow.pipelines.search.kernels.lanes import LANES
 from lagflow.pipelines.search.kernels.team import Workers, new_counters
 from lagflow.pipelines.search.parameters import TUNING
@@ -54,6 +55,14 @@ class Part(NamedTuple):
     tally: Ints
 
 
+class Past(NamedTuple):
+    """What it takes to trace an order through a layer."""
+
+    sets: IntRows
+    places: IndexRows  # TIME, LOW, HIGH and AT
+    costs: Floats
+
+
 def search_backward(
     twins: Twins, grid: Grid, bounds: CompletionBounds, workers: Workers, cutoff: int, width: int, memory: int
 ) -> Pass:
@@ -65,21 +74,21 @@ def search_backward(
     grid_cutoff, memory = cutoff // grid.cost_unit, memory - 2 * room.nbytes - links.nbytes
     grid_bound, labels, history = grid_cutoff + 1, 0, []
     while len(parents := layer.labels):
-        history.append(parents[:, SET:].copy())
+        history.append(Past(parents[:, SET:].copy(), parents[:, [TIME, LOW, HIGH, AT]].astype(np.int32), layer.costs))
         members = team.members_for(len(parents) * TUNING.backward_effort)
         parts = team.together(partial(_children, ground, layer, room, links, grid_cutoff, workers, members), members)
         luckiest = min(parts, key=lambda part: int(part.tally[CUTOFF]))
         if luckiest.tally[CUTOFF] < grid_cutoff:
             grid_cutoff, found = int(luckiest.tally[CUTOFF]), luckiest.children[luckiest.tally[FOUND], SET:]
-            record.offer(best_order(record.jobs, ground.prefixes, history, found))
+            record.offer(_order(grid.jobs, ground.prefixes, history, found))
         done = min(int(part.tally[DONE]) for part in parts)
         alive = [np.flatnonzero(part.children[:, BOUND] <= grid_cutoff) for part in parts]
         kept, dropped = beam(room, places_in(room, alive), width)
         grid_bound = int(parents[done:, BOUND].min(initial=min(grid_bound, grid_cutoff + 1)))
         grid_bound, labels = grid_bound if dropped is None else min(grid_bound, dropped), labels + done
-        children, memory = room.take(kept, axis=0), memory - history[-1].nbytes
+        children, memory = room.take(kept, axis=0), memory - sum(part.nbytes for part in history[-1])
         size = _place_costs(children, members)
-        if len(kept) and memory < layer.costs.nbytes + 4 * size:
+        if len(kept) and memory < 4 * size:
             return Pass(grid.cost_unit * min(grid_bound, int(children[:, BOUND].min())), labels)
         room[kept, AT], costs = children[:, AT], np.full(size, np.inf, np.float32)
         team.map(partial(_fill, ground, layer, costs), parts)
@@ -119,3 +128,27 @@ def _children(
 
 def _fill(ground: Ground, layer: Layer, costs: Floats, part: Part) -> None:
     fill_costs(ground.bounds.moves, layer, part.children, part.links, costs)
+
+
+def _order(jobs: JobArrays, prefixes: Prefixes, history: list[Past], last: Ints) -> list[int]:
+    """The other jobs in Johnson's order, and then the set `last` the cheapest way through the layers."""
+    order, free1, free2 = [job for job in prefixes.johnson[:, JOB].tolist() if job not in _members(last)], 0, jobs.ready
+    for job in order:
+        free1, free2, _ = run(jobs, job, free1, free2)
+    for sets, places, costs in reversed(history):
+        ways = []
+        for label in np.flatnonzero(~(sets & ~last).any(axis=1)).tolist():
+            (job,), (time, low, high, at) = _members(last ^ sets[label]), places[label].tolist()
+            end1, end2, cost = run(jobs, job, free1, free2)
+            # What a label costs from later times, it costs at most from these.
+            later = costs[at + max(0, working_time(jobs, end2) - time - low) : at + high - low + 1]
+            rest = later.min(initial=np.inf) if time >= working_time(jobs, end1) else np.inf
+            ways.append((cost + rest, label, job, end1, end2))
+        _, label, job, free1, free2 = min(ways)
+        order, last = [*order, job], sets[label]
+    return order
+
+
+def _members(words: Ints) -> list[int]:
+    members: list[int] = np.flatnonzero(np.unpackbits(words.astype("<i8").view(np.uint8), bitorder="little")).tolist()
+    return members

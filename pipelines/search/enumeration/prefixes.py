@@ -1,14 +1,13 @@
-"""What the backward search knows of the jobs that a label lacks, and how it turns a label into an order."""
+"""What the backward search knows of the jobs that a label lacks."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lagflow.pipelines.search.basics import jobs as plain
-from lagflow.pipelines.search.basics.jobs import NO_LIMIT, JobLists
+from lagflow.pipelines.search.basics.jobs import NO_LIMIT
 from lagflow.pipelines.search.basics.orders import johnson_is_quickest, johnson_order
 from lagflow.pipelines.search.enumeration.layers import holds
-from lagflow.pipelines.search.kernels.compiling import IntRows, Ints, inlined
+from lagflow.pipelines.search.kernels.compiling import IntRows, inlined
 from lagflow.pipelines.search.relaxation.grid import Grid
 
 JOB, A, B, LAG, DUE, WEIGHT = range(6)
@@ -65,39 +64,3 @@ def quickest_prefix(prefixes: Prefixes, labels: IntRows, label: int, first_word:
     free1 = max(free1, _makespan(prefixes.by_release, labels, label, first_word))
     free2 = max(free2, _makespan(prefixes.by_arrival, labels, label, first_word))
     return free1, free2, total if prefixes.is_exact or size == 0 else NO_LIMIT
-
-
-def best_order(jobs: JobLists, prefixes: Prefixes, layers: list[IntRows], last: Ints) -> list[int]:
-    """The other jobs in Johnson's order, and then the set `last` in its best order through the sets of the layers."""
-    left, order = _as_number(last), []
-    free1, free2, total = 0, jobs.ready, 0
-    for job in prefixes.johnson[:, JOB].tolist():
-        if not left >> job & 1:
-            free1, free2, cost = plain.run(jobs, job, free1, free2)
-            order, total = [*order, job], total + cost
-    fronts = {left: [(total, free1, free2, order)]}
-    for sets in reversed(layers):
-        known, shorter = set(map(_as_number, sets[~(sets & ~last).any(axis=1)])), dict[int, list[Way]]()
-        for left, front in fronts.items():
-            for job in (job for job in range(left.bit_length()) if left >> job & 1 and left ^ 1 << job in known):
-                ways = shorter.setdefault(left ^ 1 << job, [])
-                for total, free1, free2, order in front:
-                    end1, end2, cost = plain.run(jobs, job, free1, free2)
-                    ways.append((total + cost, end1, end2, [*order, job]))
-        fronts = {left: _unbeaten(ways) for left, ways in shorter.items()}
-    return fronts[0][0][-1]
-
-
-Way = tuple[int, int, int, list[int]]  # a total, when the machines are free, and the order so far
-
-
-def _unbeaten(ways: list[Way]) -> list[Way]:
-    front: list[Way] = []
-    for way in sorted(ways):
-        if not any(other[1] <= way[1] and other[2] <= way[2] for other in front):
-            front.append(way)
-    return front
-
-
-def _as_number(words: Ints) -> int:
-    return int.from_bytes(words.astype("<i8").tobytes(), "little")

@@ -1,6 +1,6 @@
 """Good orders by simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983). Temperatures are in job costs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -17,14 +17,29 @@ from lagflow.pipelines.search.parameters import TUNING
 FREE = 0.0, 0.0
 
 
-def improve(jobs: JobArrays, workers: Workers, runs: int, random: np.random.Generator) -> None:
-    """Short runs over the whole order, from the best one or afresh. On few jobs, many of those beat one long run."""
+def improve(jobs: JobArrays, workers: Workers, effort: float, random: np.random.Generator) -> None:
+    """Spends about this effort on a better order."""
+    count, moves = len(jobs.a), effort / TUNING.effort_a_move
+    if count <= TUNING.most_jobs_in_short_runs:
+        short_runs(jobs, workers, int(moves / (TUNING.moves_a_pair * count**2) + random.random()), random)
+    elif (rounds := int(moves / (TUNING.moves_a_round * count))) > count:
+        anneal_in_stretches(jobs, workers, workers.record.order, heats(rounds), random)
+
+
+def short_runs(jobs: JobArrays, workers: Workers, runs: int, random: np.random.Generator) -> None:
+    """Over the whole order, from the best one or afresh. On few jobs, many of those beat one long run."""
     starts = workers.record.order, np.argsort(jobs.due).tolist()
     workers.team.map(lambda own: _short_run(jobs, workers.record, starts[own.integers(2)], own), random.spawn(runs))
 
 
-def runs_within(effort: float, jobs: JobArrays, random: np.random.Generator) -> int:
-    return int(effort / (TUNING.effort_a_move * TUNING.moves_a_pair * len(jobs.a) ** 2) + random.random())
+def heat_at(progress: float) -> float:
+    """Of a long run, from 0 to 1."""
+    hot, cold = TUNING.long_heats
+    return float(hot * (cold / hot) ** progress)
+
+
+def heats(rounds: int) -> Iterator[float]:
+    return (heat_at(done / (rounds - 1)) for done in range(rounds))
 
 
 def _short_run(jobs: JobArrays, record: Record, start: Sequence[int], random: np.random.Generator) -> None:
@@ -56,7 +71,11 @@ def anneal_in_stretches(
             length = size if is_whole else int(np.clip(size // (2 * team.size - 1), *TUNING.stretch_lengths))
             cuts = [0, *(range(int(random.integers(2, length)), size - 1, length) if length < size else ()), size]
             stretches = [_stretch(jobs, order, states, first, end) for first, end in pairwise(cuts)]
-            moves, reach = (TUNING.far_moves / size, size) if is_whole else (TUNING.moves_a_round, TUNING.reach)
+            moves, reach = (
+                (min(TUNING.moves_a_round, TUNING.far_moves / size), size)
+                if is_whole
+                else (TUNING.moves_a_round, TUNING.reach)
+            )
             work = partial(_walk_stretch, jobs, moves, temperature, reach)
             team.map(work, [*zip(stretches, random.integers(2**63, size=len(stretches)).tolist(), strict=True)])
     finally:

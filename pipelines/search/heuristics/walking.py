@@ -96,7 +96,7 @@ def fill_states(jobs: JobArrays, order: Ints, states: IntRows) -> int:
 def walk(
     jobs: JobArrays, stretch: Stretch, to_gain: int, moves: int, temperature: float, reach: float, seed: int
 ) -> bool:
-    """Says whether it saw an order that saves more than `to_gain`. A move's distance is about log-uniform up to `reach`."""
+    """Says whether it saw an order that saves more than `to_gain`. Distances are log-uniform up to `reach`."""
     order, states, change, improved = stretch.order, stretch.states, 0, False
     size, doublings = len(order), math.log2(min(reach, len(order)))
     for move in range(moves):

@@ -25,8 +25,9 @@ from lagflow.pipelines.search.kernels.lanes import LANES
 from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.relaxation.graph import FINISH, IDLE, Graph, Moves, laid_out
 
-BYTES_A_STATE, BYTES_AN_ARC = 10, 120
+BYTES_A_STATE, BYTES_AN_ARC = 10, 80
 UNREACHED, UNLIMITED = 2**40, 2**30
+MOST_STATES = 2**30  # places in a table are 32-bit
 
 
 class Starts(NamedTuple):
@@ -43,6 +44,10 @@ class Extent(NamedTuple):
     high: Ints
     time: Ints
 
+    @property
+    def states(self) -> int:
+        return int(np.maximum(0, self.high - self.low + 1).sum())
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -51,7 +56,6 @@ class Grid:
     A row is a sum of steps and idle time. A step is a job's time on machine 1, but at least 1, so that arcs lead on.
     """
 
-    unit: int
     cost_unit: int
     jobs: JobArrays
     extent: Extent
@@ -60,33 +64,49 @@ class Grid:
     starts: Starts
 
     @property
+    def effort(self) -> int:
+        """About that of a sweep over its full graph."""
+        return self.extent.states * len(self.jobs.a) // LANES
+
+    @property
     def busy_rows(self) -> int:
         """The row at which an order ends if machine 1 never idles."""
         return int(_steps(self.jobs).sum())
 
 
 def finest_grid(jobs: JobLists, best: int, memory: int, unit: int = 1) -> Grid | None:
-    """The grid to search on, if any fits."""
-    count, latest = len(jobs.a), horizon(jobs)
+    """The grid to search on, if any fits. `best` is the total of some order."""
     # A graph should not cost more than trying every set of jobs would.
-    most_effort = min(TUNING.most_sweep_effort, TUNING.effort_a_set * 2 ** max(count, TUNING.few_jobs))
-    unit = max(unit, _latest_end1(jobs) // TUNING.most_rows + 1, latest // LARGEST_ON_GRID + 1)
-    excess_cost = max(best, *jobs.weight) // LARGEST_ON_GRID + 1
-    unit = max(unit, -(-excess_cost // weight_unit_for(jobs, excess_cost)))
-    while True:
-        low, high, _ = _extent(as_arrays(rounded(jobs, unit)))
-        states = int(np.maximum(0, high - low + 1).sum())
-        size = states * BYTES_A_STATE + len(low) * count * BYTES_AN_ARC + 4 * int(high.max())
-        excess = max(states * count / LANES / most_effort, size / max(1, memory))
-        if excess <= 1:
-            weight_unit = max(best // unit, *jobs.weight) // LARGEST_ON_GRID + 1
-            return grid_of(rounded(jobs, unit, weight_unit), unit, unit * weight_unit)
-        if unit > latest:
+    most_effort = min(TUNING.most_rounded_effort, TUNING.effort_a_set * 2 ** max(len(jobs.a), TUNING.few_jobs))
+    unit = max(unit, _least_unit(jobs, best))
+    while (excess := _excess(rounded(jobs, unit), most_effort, memory)) > 1:
+        if unit > horizon(jobs):
             return None
         unit = max(unit + 1, int(unit * min(excess, 1e6) ** 0.5))
+    weight_unit = max(best // unit, *jobs.weight) // LARGEST_ON_GRID + 1
+    return grid_of(rounded(jobs, unit, weight_unit), unit * weight_unit)
 
 
-def grid_of(grid_jobs: JobLists, unit: int = 1, cost_unit: int = 1) -> Grid:
+def exact_grid(jobs: JobLists, best: int, memory: int) -> Grid | None:
+    """The grid that rounds nothing, if it fits."""
+    is_small = _least_unit(jobs, best) == 1 and max(best, *jobs.weight) < LARGEST_ON_GRID
+    return grid_of(jobs) if is_small and _excess(jobs, TUNING.most_exact_effort, memory) <= 1 else None
+
+
+def _least_unit(jobs: JobLists, best: int) -> int:
+    excess_cost = max(best, *jobs.weight) // LARGEST_ON_GRID + 1
+    for_costs = -(-excess_cost // weight_unit_for(jobs, excess_cost))
+    return max(for_costs, _latest_end1(jobs) // TUNING.most_rows + 1, horizon(jobs) // LARGEST_ON_GRID + 1)
+
+
+def _excess(grid_jobs: JobLists, most_effort: int, memory: int) -> float:
+    """How many times too large their graph is."""
+    extent, count = _extent(as_arrays(grid_jobs)), len(grid_jobs.a)
+    size = extent.states * BYTES_A_STATE + len(extent.low) * count * BYTES_AN_ARC + 4 * int(extent.high.max())
+    return max(extent.states * count / LANES / most_effort, extent.states / MOST_STATES, size / max(1, memory))
+
+
+def grid_of(grid_jobs: JobLists, cost_unit: int = 1) -> Grid:
     jobs = as_arrays(grid_jobs)
     extent, count = _extent(jobs), len(jobs.a)
     beyond = int(extent.high.max()) + 1  # finishing turns every backlog below this into 0
@@ -108,7 +128,7 @@ def grid_of(grid_jobs: JobLists, unit: int = 1, cost_unit: int = 1) -> Grid:
     )
     releases = np.array([working_time(grid_jobs, release) for release in grid_jobs.release], np.int32)
     starts = Starts(releases, np.minimum(jobs.a + jobs.max_lag, UNLIMITED).astype(np.int32))
-    return Grid(unit, cost_unit, jobs, extent, moves, move_at, starts)
+    return Grid(cost_unit, jobs, extent, moves, move_at, starts)
 
 
 def full_graph(grid: Grid) -> Graph:

@@ -6,6 +6,9 @@ a lower bound for any multipliers at all. This is the Lagrangian form of state-s
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,21 +32,21 @@ class Relaxation:
         self.to_sink = new_table(graph)
         self.to_sink[graph.start[-2] :] = 0
         self._members, sink = workers.team.members_for(graph.effort), len(graph.row) - 1
-        chunks = min(sink, graph.effort // TUNING.effort_a_chunk + 1) if self._members > 1 else 1
+        calls = graph.effort // TUNING.effort_a_call + 1
+        chunks = calls if self._members == 1 else max(calls, min(sink, graph.effort // TUNING.effort_a_chunk))
         edges = np.searchsorted(graph.first_arc[:-2], np.linspace(len(graph.arcs), 0, chunks + 1)[1:-1])
         self._edges, self._next_arc = np.r_[sink, edges, 0].astype(np.int32), np.empty_like(graph.row)
+        cuts = [chunks * call // calls for call in range(calls + 1)]
+        self._calls = [self._edges[first : last + 1] for first, last in pairwise(cuts)]
 
     def value(self, multipliers: Doubles, softness: float) -> float:
         """About the bound, infinite if there is no path. Costs within `softness` of each other share a minimum."""
-        self._workers.record.check()
         self.multipliers, self._softness = multipliers.astype(np.float32), softness
         self._earned = np.append(self.multipliers, np.float32(0))[self.moves.job]
         self._multiplier_sum = float(self.multipliers.sum(dtype=np.float64))
-        sharing = self._edges, self._next_arc, new_counters(2)
-        self._workers.team.together(
-            lambda _: fill_to_sink(self.graph, self.moves, self._earned, self.to_sink, softness, *sharing),
-            self._members,
-        )
+        fill = partial(fill_to_sink, self.graph, self.moves, self._earned, self.to_sink, softness, self._next_arc)
+        for edges in self._calls:
+            self._share(partial(fill, edges, new_counters(2)))
         return float(self.to_sink[self.graph.origin[0] + self.graph.source]) + self._multiplier_sum
 
     def bound(self, multipliers: Doubles, cutoff: int) -> float:
@@ -63,15 +66,17 @@ class Relaxation:
 
     def narrowed(self, cutoff: float) -> tuple[Graph, Floats]:
         """The graph of the paths within the cutoff, and the cheapest of them from the source in the present layout."""
-        self._workers.record.check()
         graph, members, most = self.graph, self._members, cutoff - self._multiplier_sum
-        from_source, arcs, counters = new_table(graph), np.empty_like(graph.arcs), new_counters(members)
+        from_source, arcs = new_table(graph), np.empty_like(graph.arcs)
         self._workers.team.map(lambda part: part.fill(np.inf), np.array_split(from_source, members))
         from_source[graph.origin[0] + graph.source] = 0
         blocks = np.arange(len(self._edges) - 1, dtype=np.int32) // TUNING.chunks_an_owner % members
         owners = np.append(blocks.repeat(np.diff(self._edges[::-1])), np.int32(0))
-        tables = self._earned, from_source, self.to_sink
-        self._workers.team.together(
-            lambda member: trim_arcs(graph, self.moves, *tables, most, arcs, owners, member, counters), members
-        )
+        trim = partial(trim_arcs, graph, self.moves, self._earned, from_source, self.to_sink, most, arcs, owners)
+        for edges in reversed(self._calls):
+            self._share(partial(trim, edges[-1], edges[0], new_counters(members)))
         return with_ranges(graph, self.moves, arcs), from_source
+
+    def _share(self, sweep: Callable[[int], None]) -> None:
+        self._workers.record.check()
+        self._workers.team.together(sweep, self._members)

@@ -6,11 +6,19 @@ how those counts vary together gives the curvature. Multipliers are only advice:
 
 import numpy as np
 
+from lagflow.pipelines.search.basics.jobs import may_idle
 from lagflow.pipelines.search.kernels.compiling import DoubleRows, Doubles
 from lagflow.pipelines.search.parameters import TUNING
+from lagflow.pipelines.search.relaxation.grid import Grid
 from lagflow.pipelines.search.relaxation.lagrangian import Relaxation
 
 SOFTNESS_A_TEMPERATURE = 4  # the parabola then has the curvature of a log-sum-exp at that temperature
+
+
+def multipliers_from(job_costs: Doubles, grid: Grid) -> Doubles:
+    """Where machine 1 never idles, every path earns the same from a multiple of `a`, which would only cost digits."""
+    multipliers, a = job_costs / grid.cost_unit, grid.jobs.a.astype(float)
+    return multipliers if may_idle(grid.jobs) else multipliers - a * (multipliers @ a) / max(1, a @ a)
 
 
 class Ascent:

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.relaxation.graph import FIRST, LAST, TARGET, Graph, Moves, sources, with_ranges
-from lagflow.pipelines.search.relaxation.sampling import Sample
+from lagflow.pipelines.search.relaxation.lagrangian import Relaxation
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,10 @@ class Split:
     contrast: float  # how much of the variance in the use of jobs the answer explains
 
 
-def best_split(sample: Sample) -> Split:
+def best_split(relaxation: Relaxation, random: np.random.Generator) -> Split:
     """The split whose halves differ most, both in the jobs that they use and in their backlogs."""
-    size = len(sample.uses)
+    size = TUNING.paths_to_choose
+    sample = relaxation.sample(size, random, TUNING.split_checkpoints)
     ranks = np.argsort(sample.backlogs.T, axis=1, kind="stable")
     backlogs = np.take_along_axis(sample.backlogs.T, ranks, axis=1)
     below = np.arange(1, size)

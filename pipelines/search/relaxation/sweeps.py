@@ -82,7 +82,7 @@ def _pull(
 @kernel
 def fill_to_sink(
     graph: Graph, moves: Moves, earned: Floats, to_sink: Floats, softness: float,
-    edges: Indexes, next_arc: Indexes, counters: Ints,
+    next_arc: Indexes, edges: Indexes, counters: Ints, member: int,
 ) -> None:  # fmt: skip
     """Takes chunks of strips between falling `edges`. `earned` holds each move's multiplier.
 
@@ -149,30 +149,31 @@ def _live_range(
     while first <= last:
         costs = _costs_after(moves, from_source, departure, first) + successors(to_sink, target, arrival, first)
         alive = at_most(costs, spread(most))
-        first += lowest_bit(alive | 1 << LANES)
         if alive:
+            first += lowest_bit(alive)
             break
+        first += LANES
     while first < last:
         backlog = max(first, last - LANES + 1)
         costs = _costs_after(moves, from_source, departure, backlog) + successors(to_sink, target, arrival, backlog)
         alive = at_most(costs, spread(most)) & (2 << last - backlog) - 1
-        last = backlog - 1 + highest_bit(alive << 1 | 1)
         if alive:
-            break
+            return first, backlog + highest_bit(alive)
+        last = backlog - 1
     return first, last
 
 
 @kernel
 def trim_arcs(
     graph: Graph, moves: Moves, earned: Floats, from_source: Floats, to_sink: Floats, most: float,
-    trimmed: IndexRows, owners: Indexes, member: int, counters: Ints,
+    trimmed: IndexRows, owners: Indexes, first_strip: int, end_strip: int, counters: Ints, member: int,
 ) -> None:  # fmt: skip
     """Cuts each range down to the backlogs on paths of at most `most`, and fills the costs from the source along those.
 
     A thread does the arcs into the strips that it owns. A strip is complete once its owner has come as far.
     """
     leader, complete = member, 0
-    for strip in range(len(graph.row)):
+    for strip in range(first_strip, end_strip):
         publish(counters, SPACING * member, strip)
         if owners[strip] != leader or strip > complete:
             leader = owners[strip]
@@ -187,3 +188,4 @@ def trim_arcs(
                 trimmed[index, FIRST], trimmed[index, LAST] = first, last
                 if first <= last:
                     _push(moves, from_source, departure, target, first, last)
+    publish(counters, SPACING * member, end_strip)

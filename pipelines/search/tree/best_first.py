@@ -17,7 +17,7 @@ from lagflow.pipelines.search.tree.stages import advance, root
 
 
 def branch_and_bound(
-    grid: Grid, multipliers: Doubles | None, plan: Plan, workers: Workers, memory: int, random: np.random.Generator
+    grid: Grid, job_costs: Doubles, plan: Plan, workers: Workers, memory: int, random: np.random.Generator
 ) -> None:
     """Ends only by `Stopped`, as the record raises it once its bound meets its order."""
     record, splits = workers.record, 0
@@ -28,7 +28,7 @@ def branch_and_bound(
 
     chains = twin_chains(record.jobs) if plan.twins else [[job] for job in record.order]
     context = Context(as_arrays(record.jobs), twins_of(chains), plan, workers, memory, report)
-    nodes.append(root(grid, multipliers, context, random))
+    nodes.append(root(grid, job_costs, context, random))
     while True:
         record.check()
         node, free = min(nodes, key=attrgetter("bound")), memory - sum(node.stored_bytes for node in nodes)

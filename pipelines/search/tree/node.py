@@ -25,7 +25,7 @@ from lagflow.pipelines.search.relaxation.graph import Graph, stored_bytes, worki
 from lagflow.pipelines.search.relaxation.grid import Grid
 from lagflow.pipelines.search.relaxation.lagrangian import Relaxation
 from lagflow.pipelines.search.relaxation.multipliers import Ascent
-from lagflow.pipelines.search.relaxation.splitting import Split
+from lagflow.pipelines.search.relaxation.splitting import Split, best_split
 from lagflow.pipelines.search.tree.context import Context
 
 
@@ -35,7 +35,6 @@ class Node:
 
     grid: Grid
     graph: Graph
-    approximation: Approximation
     grid_multipliers: Doubles
     grid_softness: float
     random: np.random.Generator
@@ -44,14 +43,15 @@ class Node:
     is_settled: bool = False  # whether the multipliers are as good as they need to be
     is_paired: bool = False
     tracked: int = 0
-    rough_split: Split = field(default_factory=lambda: Split(0, 0, 0))
+    approximation: Approximation | None = None  # from the first split on
+    split: Split = field(default_factory=lambda: Split(0, 0, 0))
     half_to_take: bool | None = None  # of that split: the one below, or the one above
     passes: Passes = field(default_factory=lambda: Passes([], 0, 0, 0))
     effort: float = 0  # that a pass may take
 
     @property
     def stored_bytes(self) -> int:
-        return stored_bytes(self.graph) + stored_bytes(self.approximation.rough_graph)
+        return stored_bytes(self.graph) + (stored_bytes(self.approximation.rough_graph) if self.approximation else 0)
 
     @property
     def working_bytes(self) -> int:
@@ -69,22 +69,29 @@ class Node:
         record = context.record
         return max(0, record.best / self.grid.cost_unit - total_cost(self.grid.jobs, record.order))
 
+    def grid_scale(self, context: Context) -> float:
+        """A job cost, or less where so few jobs are late that it would blur them."""
+        return min(job_cost(self.grid.jobs), (self.grid_cutoff(context) + 1) / TUNING.few_jobs)
+
     def is_near(self, context: Context) -> bool:
         return self.grid_shortfall(context) < TUNING.near_shortfall * job_cost(self.grid.jobs)
 
     def has_sharp_split(self, context: Context) -> bool:
-        return self.rough_split.contrast > context.plan.splitting_contrast
+        return self.split.contrast > context.plan.splitting_contrast
 
     def relaxation(self, context: Context) -> Relaxation:
         return Relaxation(self.grid.moves, self.graph, context.workers)
 
-    def follow(self, context: Context, rough_graph: Graph) -> None:
+    def follow(self, context: Context, rough_graph: Graph | None) -> None:
         """After a change of graph: moves the multipliers as those of the approximation move with the same change."""
         before, enough = self.approximation, TUNING.rough_overshoot * self.grid_cutoff(context)
-        self.approximation = replace(before, rough_graph=rough_graph).settled(context.workers, self.random, enough)
-        self.grid_multipliers = self.grid_multipliers + self.approximation.grid_multipliers - before.grid_multipliers
-        self.grid_softness = max(self.grid_softness, TUNING.cooling * before.grid_softness)
-        if self.is_near(context):
+        if before and rough_graph:
+            self.approximation = after = replace(before, rough_graph=rough_graph).settled(
+                context.workers, self.random, enough
+            )
+            self.grid_multipliers = self.grid_multipliers + after.grid_multipliers - before.grid_multipliers
+        self.grid_softness = max(self.grid_softness, TUNING.reheated_softness * self.grid_scale(context))
+        if self.is_near(context) or not before:
             self.ascend(context)
         else:
             self.is_settled = True
@@ -99,11 +106,13 @@ class Node:
                 ascent.cool()
             shortfall = enough - ascent.settle(enough)
             least = shortfall / (TUNING.shortfall_a_softness * len(self.grid_multipliers))
-            least = max(least, TUNING.least_softness * min(job_cost(self.grid.jobs), enough / TUNING.few_jobs))
+            least = max(least, TUNING.least_softness * self.grid_scale(context))
             self.is_settled = not (shortfall > 0 and ascent.softness > least)
             if self.is_settled:
                 break
         self.grid_multipliers, self.grid_softness = ascent.multipliers, ascent.softness
+        if self.is_settled and not self.approximation:
+            self.split = best_split(relaxation, self.random)
         self.appraise(context, relaxation)
 
     def appraise(self, context: Context, relaxation: Relaxation) -> None:
@@ -112,10 +121,11 @@ class Node:
         if self.bound > context.record.cutoff:
             return
         sweeps = TUNING.passes_before_cooling
-        if self.is_settled:
+        if self.is_settled and self.approximation:
             excess = TUNING.rough_margin * self.grid_shortfall(context) + job_cost(self.grid.jobs) / 2
             self.approximation = self.approximation.narrowed(excess, context.workers)
-            self.rough_split = self.approximation.rough_split(context.workers, self.random)
+            self.split = self.approximation.grid_split(self.grid, context.workers, self.random)
+        if self.is_settled:
             is_pairing_next = not self.is_paired and not self.has_sharp_split(context)
             sweeps = TUNING.passes_before_pairing if is_pairing_next else TUNING.passes_before_refining
         self.effort, hope = (count * self.graph.effort * plan.patience for count in sweeps)

@@ -10,11 +10,13 @@ import numpy as np
 
 from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.search.enumeration.completion import index_bytes
-from lagflow.pipelines.search.heuristics.annealing import improve, runs_within
+from lagflow.pipelines.search.heuristics.annealing import improve
 from lagflow.pipelines.search.kernels.compiling import Doubles
+from lagflow.pipelines.search.kernels.jobs import job_cost, job_length
 from lagflow.pipelines.search.parameters import TUNING
-from lagflow.pipelines.search.relaxation.approximation import first_approximation
+from lagflow.pipelines.search.relaxation.approximation import approximation_of
 from lagflow.pipelines.search.relaxation.grid import Grid, full_graph
+from lagflow.pipelines.search.relaxation.multipliers import multipliers_from
 from lagflow.pipelines.search.relaxation.pairs import paired, paired_bytes
 from lagflow.pipelines.search.relaxation.splitting import half
 from lagflow.pipelines.search.relaxation.tracking import most_skipped, tracking
@@ -22,12 +24,10 @@ from lagflow.pipelines.search.tree.context import Context
 from lagflow.pipelines.search.tree.node import Node
 
 
-def root(grid: Grid, multipliers: Doubles | None, context: Context, random: np.random.Generator) -> Node:
-    """The node of all orders, with multipliers from an approximation."""
-    rough = first_approximation(
-        grid, None if multipliers is None else multipliers / grid.cost_unit, context.workers, random
-    )
-    return Node(grid, full_graph(grid), rough, rough.grid_multipliers, rough.grid_softness, random)
+def root(grid: Grid, job_costs: Doubles, context: Context, random: np.random.Generator) -> Node:
+    """The node of all orders. What the jobs pay at the machine prices is close to the best multipliers."""
+    softness = TUNING.first_softness * job_cost(grid.jobs)
+    return Node(grid, full_graph(grid), multipliers_from(job_costs, grid), softness, random)
 
 
 def advance(node: Node, context: Context) -> list[Node]:
@@ -40,7 +40,7 @@ def advance(node: Node, context: Context) -> list[Node]:
 
 
 def begin(node: Node, context: Context) -> list[Node] | None:
-    """Bounds and enumerates with the approximation's multipliers, which are all that many instances need."""
+    """Bounds and enumerates with the first multipliers, which are all that many instances need."""
     if node.grid_value > -math.inf:
         return None
     node.appraise(context, node.relaxation(context))
@@ -52,8 +52,11 @@ def take_half(node: Node, context: Context) -> list[Node] | None:
     if node.half_to_take is None:
         return None
     rough, below, node.half_to_take = node.approximation, node.half_to_take, None
-    node.graph = half(node.graph, node.grid.moves, rough.grid_split(node.rough_split, node.grid), below)
-    node.follow(context, half(rough.rough_graph, rough.rough_grid.moves, node.rough_split, below))
+    node.graph = half(node.graph, node.grid.moves, node.split, below)
+    node.follow(
+        context,
+        rough and half(rough.rough_graph, rough.rough_grid.moves, rough.rough_split(node.split, node.grid), below),
+    )
     return [node]
 
 
@@ -74,6 +77,8 @@ def split(node: Node, context: Context) -> list[Node] | None:
     if node.grid_shortfall(context) < 2 * node.grid_rounding_loss(context):
         return None  # no split can win that back, but a pass on the true times can
     _seek_better_order(node, context, TUNING.annealing_before_split * node.graph.effort)
+    if not context.splits and not node.is_paired and job_length(node.grid.jobs) > 2 * TUNING.rough_rows_a_job:
+        node.approximation = approximation_of(node.grid, node.grid_multipliers, context.workers, node.random)
     return [replace(node, half_to_take=below, random=node.random.spawn(1)[0]) for below in (True, False)]
 
 
@@ -87,14 +92,16 @@ def pair(node: Node, context: Context) -> list[Node] | None:
     if node.is_near(context):
         node.narrow(context, node.relaxation(context))
     rough, swaps = node.approximation, context.plan.swaps and node.grid.cost_unit == 1
-    node.follow(context, paired(rough.rough_grid, rough.rough_graph, context.twins, context.workers, swaps=swaps))
+    node.follow(
+        context, rough and paired(rough.rough_grid, rough.rough_graph, context.twins, context.workers, swaps=swaps)
+    )
     return [node]
 
 
 def track(node: Node, context: Context) -> list[Node] | None:
     """Lets the states know whether the most skipped job has run, if passes are far from finishing without that."""
     is_hopeless = node.passes.effort_to_finish(context.record.cutoff) > TUNING.hopeless_effort * node.effort
-    may_help = node.tracked < TUNING.most_tracked and node.rough_split.contrast >= context.plan.tracking_contrast
+    may_help = node.tracked < TUNING.most_tracked and node.split.contrast >= context.plan.tracking_contrast
     if not (node.is_paired and is_hopeless and may_help and 4 * node.working_bytes <= context.memory):
         return None
     _seek_better_order(node, context, TUNING.annealing_before_tracking * node.graph.effort)
@@ -124,4 +131,4 @@ def _can_pair(node: Node, context: Context) -> bool:
 def _seek_better_order(node: Node, context: Context, effort: float) -> None:
     """A better order makes every later stage cheaper, so some effort goes to that before a costly one."""
     if context.plan.first_schedule:
-        improve(context.jobs, context.workers, runs_within(effort, context.jobs, node.random), node.random)
+        improve(context.jobs, context.workers, effort, node.random)
