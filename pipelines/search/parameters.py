@@ -17,8 +17,9 @@ class Tuning:
 
     # Threads
     least_effort_a_thread: int = 100_000  # waking a thread takes about half as long
-    effort_a_chunk: int = 3_000  # of a sweep: a few rows, yet far more than handing it over takes
-    chunks_an_owner: int = 2  # in trimming: a row's arcs should reach many owners
+    chunks_a_thread: int = 200  # of a sweep: the chunks in work then span well under a job's length
+    least_chunk_effort: int = 8_000  # far more than handing a chunk over takes
+    rows_an_owner: int = 8  # in trimming: a row's arcs should reach many owners
     spins_before_yielding: int = 3_000  # about a microsecond; a longer wait means that the other thread is not running
 
     # The start in plain Python

@@ -40,13 +40,15 @@ class Graph(NamedTuple):
     arcs: IndexRows  # those of a strip with the furthest target first
     start: Indexes  # by strip, and one more: where its part of a table begins
     origin: Indexes  # by strip: a state is at this place in a table, plus its backlog
+    reached_by: Indexes  # by strip: all arcs into it leave from the strips before this one
     source: int  # the backlog of the first state
     effort: int  # of one sweep, in vector steps
 
 
 def laid_out(moves: Moves, row: Indexes, first_arc: Indexes, arcs: IndexRows, source: int) -> Graph:
     """Drops the arcs whose range is empty, in place, and gives each strip the vectors that its arcs leave or reach."""
-    graph = Graph(row, first_arc.copy(), arcs, np.empty(len(row) + 1, np.int32), np.empty_like(row), source, 0)
+    by_strip = np.empty(len(row) + 1, np.int32), np.empty_like(row), np.zeros_like(row)
+    graph = Graph(row, first_arc.copy(), arcs, *by_strip, source, 0)
     effort = _place_strips(graph, moves, np.full(len(row), 2**30, np.int32), np.full(len(row), -1, np.int32))
     kept = arcs[: graph.first_arc[-1]]
     return graph._replace(arcs=kept.copy() if 4 * len(kept) < 3 * len(arcs) else kept, effort=effort)
@@ -146,6 +148,7 @@ def _place_strips(graph: Graph, moves: Moves, low: Indexes, high: Indexes) -> in
                 kept, widths, lowest, highest = kept + 1, widths + last - first, min(lowest, first), max(highest, last)
                 low[target] = min(low[target], max(first, moves.arrival[move]) + moves.growth[move])
                 high[target] = max(high[target], max(last, moves.arrival[move]) + moves.growth[move])
+                graph.reached_by[target] = strip + 1
         graph.origin[strip] = graph.start[strip] - (lowest & -LANES)
         graph.start[strip + 1] = graph.start[strip] + LANES * len(vectors(lowest, highest))
     graph.first_arc[-1] = kept

@@ -16,7 +16,7 @@ from lagflow.pipelines.search.exactness import LARGEST_MULTIPLIER_SUM, WHOLE_FLO
 from lagflow.pipelines.search.kernels.compiling import Doubles, Floats
 from lagflow.pipelines.search.kernels.team import Workers, new_counters
 from lagflow.pipelines.search.parameters import TUNING
-from lagflow.pipelines.search.relaxation.graph import Graph, Moves, new_table, with_ranges
+from lagflow.pipelines.search.relaxation.graph import IDLE, Graph, Moves, new_table, with_ranges
 from lagflow.pipelines.search.relaxation.sampling import Sample, SoftPaths, draw_paths
 from lagflow.pipelines.search.relaxation.sweeps import fill_to_sink, trim_arcs
 
@@ -33,7 +33,7 @@ class Relaxation:
         self.to_sink[graph.start[-2] :] = 0
         self._members, sink = workers.team.members_for(graph.effort), len(graph.row) - 1
         calls = graph.effort // TUNING.effort_a_call + 1
-        chunks = calls if self._members == 1 else max(calls, min(sink, graph.effort // TUNING.effort_a_chunk))
+        chunks = calls if self._members == 1 else max(calls, min(TUNING.chunks_a_thread * self._members, graph.effort // TUNING.least_chunk_effort))
         edges = np.searchsorted(graph.first_arc[:-2], np.linspace(len(graph.arcs), 0, chunks + 1)[1:-1])
         self._edges, self._next_arc = np.r_[sink, edges, 0].astype(np.int32), np.empty_like(graph.row)
         cuts = [chunks * call // calls for call in range(calls + 1)]
@@ -41,7 +41,7 @@ class Relaxation:
 
     def value(self, multipliers: Doubles, softness: float) -> float:
         """About the bound, infinite if there is no path. Costs within `softness` of each other share a minimum."""
-        self.multipliers, self._softness = multipliers.astype(np.float32), softness
+        self.multipliers, self._softness = multipliers.astype(np.float32), float(softness)
         self._earned = np.append(self.multipliers, np.float32(0))[self.moves.job]
         self._multiplier_sum = float(self.multipliers.sum(dtype=np.float64))
         fill = partial(fill_to_sink, self.graph, self.moves, self._earned, self.to_sink, softness, self._next_arc)
@@ -70,8 +70,9 @@ class Relaxation:
         from_source, arcs = new_table(graph), np.empty_like(graph.arcs)
         self._workers.team.map(lambda part: part.fill(np.inf), np.array_split(from_source, members))
         from_source[graph.origin[0] + graph.source] = 0
-        blocks = np.arange(len(self._edges) - 1, dtype=np.int32) // TUNING.chunks_an_owner % members
-        owners = np.append(blocks.repeat(np.diff(self._edges[::-1])), np.int32(0))
+        # All arcs of a paired strip lead to one row. In a plain graph, blocks of rows keep a thread's arcs together.
+        block = self.moves.step[IDLE] * (1 if len(graph.row) > len(self.moves.time) else TUNING.rows_an_owner)
+        owners = (graph.row // block % members).astype(np.int32)
         trim = partial(trim_arcs, graph, self.moves, self._earned, from_source, self.to_sink, most, arcs, owners)
         for edges in reversed(self._calls):
             self._share(partial(trim, edges[-1], edges[0], new_counters(members)))

@@ -170,17 +170,18 @@ def trim_arcs(
 ) -> None:  # fmt: skip
     """Cuts each range down to the backlogs on paths of at most `most`, and fills the costs from the source along those.
 
-    A thread does the arcs into the strips that it owns. A strip is complete once its owner has come as far.
+    A thread does the arcs into the strips that it owns. A strip is complete once its owner is past all that lead to it.
     """
-    leader, complete = member, 0
+    owner, passed = member, 0  # the thread that was last waited for, and how far it had come
     for strip in range(first_strip, end_strip):
         publish(counters, SPACING * member, strip)
-        if owners[strip] != leader or strip > complete:
-            leader = owners[strip]
-            complete = await_count(counters, leader, strip)
+        is_complete = owners[strip] == member or graph.reached_by[strip] <= (passed if owners[strip] == owner else 0)
         origin, time = graph.origin[strip], moves.time[unsigned(graph.row[strip])]
         for index in arcs_of(graph, strip):
             if owners[unsigned(graph.arcs[index, TARGET])] == member:
+                if not is_complete:
+                    owner, is_complete = owners[strip], True
+                    passed = await_count(counters, owner, graph.reached_by[strip])
                 move, target, first, last = _read_arc(graph, moves, index)
                 departure = origin, tariff_of(moves, move, time), earned[move]
                 first, last = _live_range(moves, from_source, to_sink, most, departure, target, first, last)
