@@ -11,13 +11,14 @@ from lagflow.cli import console, options
 from lagflow.cli.files import DASH, open_input
 from lagflow.instances.documents import dump_json
 from lagflow.instances.errors import InputError, printable, quoted
+from lagflow.instances.options import ReadingOptions
 from lagflow.instances.problem import Instance
-from lagflow.instances.reading import TableOptions
 
 # What a Slurm task must not be told: the script sets the first two itself.
 _NOT_FOR_TASKS = {"workers", "shard", "slurm", "tasks", "sbatch_options", "dry_run", "json"}
 
 
+@options.reads_instances
 def batch(
     context: Context,
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="The folder for the results.")],
@@ -55,9 +56,8 @@ def batch(
     ] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Count the runs, and write any script, but start none.")] = False,
     json: Annotated[bool, Option("--json", help="Print the counts of runs as JSON at the end.")] = False,
-    columns: options.Columns = None,
-    sheet: options.Sheet = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: ReadingOptions,
 ) -> None:
     """Run instances x formulations x solvers. Running it again resumes.
 
@@ -87,12 +87,12 @@ def batch(
         solver_path=solver_path and _program_path(solver_path),
         solver_options=options.parse_pairs(solver_options),
     )
-    table, piped = TableOptions(columns, sheet, decimal), []
+    piped = []
     if DASH in paths:
         with open_input(None, "batch instances -o results") as source:
-            piped.append(instance_in(source, table))
+            piped.append(instance_in(source, reading))
     given: list[Instance | Path] = [*piped, *(path for path in paths if path != DASH)]
-    plan = plan_batch(given, output, settings, solvers=_names(solver), formulations=_names(formulation), table=table)
+    plan = plan_batch(given, output, settings, solvers=_names(solver), formulations=_names(formulation), table=reading)
     plan = plan.shard(*share)
     for fault in plan.faults:
         console.error(fault)

@@ -78,6 +78,15 @@ def read_model(source: Source, copy: Path) -> ModelFile:
     return ModelFile(header, format, intact)
 
 
+def column_names(path: Path, format: Format) -> list[str]:
+    """Of a model as `read_model` left it, in the order in which they first appear."""
+    with path.open() as lines:
+        body = "".join(line for line in lines if not line.startswith(_COMMENT[format]))
+    if format is Format.MPS:
+        body = re.sub(r"(?m)^( +\S+).*", r"\1", body.partition("\nCOLUMNS")[2].partition("\nRHS")[0])
+    return list(dict.fromkeys(re.findall(r"(?<!\w)[A-Za-z]+(?:_\w+)+(?![\w:])", body)))
+
+
 def _read_comments(stream: BinaryIO, source: str) -> tuple[Header, Format, str]:
     """Reads up to the digest, which is the last line of the header."""
     data: list[str] = []

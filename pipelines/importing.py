@@ -1,49 +1,57 @@
 """Reads the solution file of a solver that the user ran."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from lagflow.instances.errors import InputError, printable, warn
-from lagflow.instances.files import Source, StrPath, open_source
+from lagflow.instances.files import Source, StrPath, open_source, scratch_folder
 from lagflow.instances.numbers import as_text
-from lagflow.modelgen.files import ModelFile
-from lagflow.pipelines.inputs import model_in
+from lagflow.modelgen.files import ModelFile, column_names, read_model
 from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.result import Method, Result, Status
-from lagflow.pipelines.solvers.adapter import LARGEST_OUTPUT, Adapter, Log, Solution
+from lagflow.pipelines.solvers.adapter import LARGEST_OUTPUT, Log, Reader, Solution
 from lagflow.pipelines.solvers.answers import outcome_of
+from lagflow.pipelines.solvers.glpk import Glpk
+from lagflow.pipelines.solvers.gurobi import Gurobi
 from lagflow.pipelines.solvers.locating import ADAPTERS
+from lagflow.pipelines.solvers.scip import Scip
 from lagflow.pipelines.verdict import judge
+
+READERS: tuple[Reader, ...] = (*ADAPTERS.values(), Gurobi(), Scip(), Glpk())
 
 
 def read_solution(path: StrPath, model: StrPath, log: StrPath | None = None) -> Result:
-    """The solution file of HiGHS, CBC or CPLEX for this model file. Only the log has a bound, and so a proof."""
+    """The solution file of one of the `READERS` for this model file. Only the log has a bound, and so a proof."""
     with open_source(path) as source:
         return solution_from_source(source, model, log)
 
 
 def holds_solution(source: Source) -> bool:
-    return _adapter_for(source.head.decode(errors="replace")) is not None
+    return _reader_for(source.head.decode(errors="replace")) is not None
 
 
-def _adapter_for(text: str) -> Adapter | None:
-    return next((adapter for adapter in ADAPTERS.values() if adapter.solution_start.match(text)), None)
+def _reader_for(text: str) -> Reader | None:
+    return next((reader for reader in READERS if reader.solution_start.match(text)), None)
 
 
 def solution_from_source(source: Source, model_path: StrPath, log_path: StrPath | None) -> Result:
-    with open_source(model_path) as model_source:
-        model = model_in(model_source)
     text = source.text(LARGEST_OUTPUT).replace("\r\n", "\n")
-    if not (adapter := _adapter_for(text)):
-        raise InputError(f"{source.name} is not a solution file of HiGHS, CBC or CPLEX. Pass the one that it wrote.")
+    if not (reader := _reader_for(text)):
+        solvers = "HiGHS, CBC, CPLEX, Gurobi, SCIP or GLPK"
+        raise InputError(f"{source.name} is not a solution file of {solvers}. Pass the one that it wrote.")
     try:
-        solution = adapter.read_solution(text)
-        log = Log() if log_path is None else _read_log(adapter, log_path, solution)
+        with open_source(model_path) as model_source, scratch_folder() as folder:
+            model = read_model(model_source, folder / "model")
+            solution = reader.read_solution(text)
+            if solution.unnamed:
+                solution = _named(solution, column_names(folder / "model", model.format))
+        log = Log() if log_path is None else _read_log(reader, log_path, solution)
         # "model" is the name under which lagflow itself runs every model, and so the one in a log from --keep.
         if log.model_line and not _names_one_of(log.model_line, model_source.stem, model.header.tag, "model"):
             warn(f"the log is of a model file with another name than {model_source.name}, so its bound does not count.")
-            log.bound = None
+            log.bound, log.is_closed = None, False
         stop_reason = log.stop_reason or solution.stop_reason or StopReason.INTERRUPTED
         outcome = outcome_of(solution, log, model, stop_reason)
     except InputError:
@@ -54,31 +62,42 @@ def solution_from_source(source: Source, model_path: StrPath, log_path: StrPath 
             "Pass the model and the whole solution file of one run."
         ) from None
     if stop_reason is StopReason.SOLVER_ERROR:
-        outcome = replace(outcome, message=f"{adapter.name} did not end with a status that lagflow knows.")
-    method = Method(adapter.name, formulation=str(model.header.formulation), as_published=model.header.as_published)
+        outcome = replace(outcome, message=f"{reader.name} did not end with a status that lagflow knows.")
+    method = Method(reader.name, formulation=str(model.header.formulation), as_published=model.header.as_published)
     result = replace(judge(model.header.instance, method, outcome), machine=None)
     _warn_of_doubts(result, model, source.name, has_log=log_path is not None)
     return result
+
+
+def _named(solution: Solution, names: Sequence[str]) -> Solution:
+    if solution.unnamed != len(names):
+        raise ValueError(f"it belongs to another model: it has {solution.unnamed} variables, not {len(names)}")
+    return replace(solution, values={names[int(place) - 1]: value for place, value in solution.values.items()})
 
 
 def _names_one_of(line: str, *stems: str) -> bool:
     return bool(re.search(rf"[ /\\'](?:{'|'.join(map(re.escape, stems))})(?:\.(?:lp|mps)|$)", line, re.IGNORECASE))
 
 
-def _read_log(adapter: Adapter, path: StrPath, solution: Solution) -> Log:
+def _read_log(reader: Reader, path: StrPath, solution: Solution) -> Log:
     log = Log()
     with open_source(path) as source:
         for line in source.text(LARGEST_OUTPUT).splitlines():
             # A log file may be added to by run after run. The solution is of the last.
-            if log.stop_reason and adapter.banner.search(line):
-                log = Log()
-            adapter.read_line(log, line[:4096])
+            if log.stop_reason and reader.banner.search(line):
+                log = Log(unsound=log.unsound)  # an option may have stayed in force
+            reader.read_line(log, line[:4096])
     if log == Log():
-        raise InputError(
-            f"{source.name} is not a log of {adapter.name}, which wrote the solution. Pass that run's log."
-        )
+        raise InputError(f"{source.name} is not a log of {reader.name}, which wrote the solution. Pass that run's log.")
     found, logged = solution.objective if solution.values else None, log.best if log.stop_reason else None
-    if found is not None and logged is not None and abs(found - logged) > 1e-4 + 1e-7 * abs(found):
+    # An option that is not known may have rescaled the log.
+    is_comparable = not log.unsound and log.lists_options
+    if (
+        is_comparable
+        and found is not None
+        and logged is not None
+        and abs(found - logged) > 1e-4 + 1e-7 * abs(found) + log.best_rounding
+    ):
         raise InputError(
             f"{source.name} is the log of another run: it ends at {logged:.10g}, but the solution has {found:.10g}. "
             "Pass the log and the solution of one run."
@@ -91,7 +110,7 @@ def _warn_of_doubts(result: Result, model: ModelFile, source: str, *, has_log: b
     if (
         total is not None
         and claimed is not None
-        and claimed < Fraction(total) - model.header.scale.tick - 1e-6 * claimed
+        and claimed < Fraction(total) - model.header.scale.step - 1e-6 * claimed
     ):
         warn(f"{source} states an objective of {claimed:.10g}, but its order has a total of {as_text(total)}.")
     if model.header.as_published:

@@ -77,7 +77,7 @@ def small_times(seed, features=None, jobs=(2, 8), longest=(2, 4, 9, 25)):
 
     least, stretch = random.choice([0, 1, 1]), 2 if "hours" in features else 1
     a, b, lag = column(least, most), column(random.choice([0, least]), most), column(0, random.choice([0, 1, 4]) * most)
-    window = [None if random.random() < 0.25 * (seed % 2) else extra for extra in column(0, random.choice([0, most]))]
+    window = [None if random.random() < 0.25 * (count % 2) else extra for extra in column(0, random.choice([0, most]))]
     if "twins" in features:
         kinds = column(0, count // 3)
         a, b, lag, window = (tuple(values[kind] for kind in kinds) for values in (a, b, lag, window))

@@ -39,6 +39,13 @@ def instance_of(*jobs, name="test"):
     return Instance([Job(f"J{number}", *job) for number, job in enumerate(jobs, 1)], name)
 
 
+def instance_from(times):
+    """Of whole times without working hours."""
+    columns = times.a, times.b, times.lag, times.due, times.weight, times.release, times.max_lag
+    jobs = instance_of(*zip(*columns, strict=True)).jobs
+    return Instance(jobs, ready=times.ready, first=[jobs[job].id for job in times.first])
+
+
 def hostile_instance():
     return Instance([Job(name, 3 + n, 4, 1, 9 * n) for n, name in enumerate(HOSTILE_IDS)], "</title><script>$x_ & %")
 

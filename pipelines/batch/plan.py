@@ -10,8 +10,9 @@ from pathlib import Path
 from lagflow.instances.documents import dump_json
 from lagflow.instances.errors import InputError, NewerFormatError, warn
 from lagflow.instances.files import StrPath, open_source
+from lagflow.instances.options import ReadingOptions
 from lagflow.instances.problem import Instance
-from lagflow.instances.reading import INSTANCE_SUFFIXES, TableOptions
+from lagflow.instances.reading import INSTANCE_SUFFIXES
 from lagflow.modelgen import warn_of_published_cuts
 from lagflow.modelgen.formulations import Formulation
 from lagflow.pipelines.folders import files_under
@@ -75,12 +76,12 @@ def plan_batch(
     *,
     solvers: Sequence[Solver | str] = (),
     formulations: Sequence[Formulation | str] = (),
-    table: TableOptions | None = None,
+    table: ReadingOptions | None = None,
 ) -> Plan:
     """Instances, or files and folders of them, × solvers × formulations. A run has one thread unless told otherwise."""
     methods = _methods(settings or Settings(), solvers, formulations)
     faults: list[str] = []
-    found = list(_read_all(list(instances), Path(folder), table or TableOptions(), faults))
+    found = list(_read_all(list(instances), Path(folder), table or ReadingOptions(), faults))
     if not found:
         raise InputError("\n".join(faults) or f"there is no instance there. Pass {', '.join(INSTANCE_SUFFIXES)} files.")
     # The order depends on the content alone, so that every shard works out the same one.
@@ -115,7 +116,7 @@ def _methods(asked: Settings, solvers: Sequence[str], formulations: Sequence[str
 
 
 def _read_all(
-    given: Sequence[Instance | StrPath], results: Path, table: TableOptions, faults: list[str]
+    given: Sequence[Instance | StrPath], results: Path, table: ReadingOptions, faults: list[str]
 ) -> Iterator[Instance]:
     yield from (each for each in given if isinstance(each, Instance))
     paths = [Path(each) for each in given if not isinstance(each, Instance)]

@@ -16,7 +16,8 @@ from lagflow.pipelines.batch.worker import Worker
 from lagflow.pipelines.outcome import Monitor, StopReason
 from lagflow.pipelines.result import Result
 from lagflow.pipelines.result_files import dump_result
-from lagflow.pipelines.settings import available_cpus
+from lagflow.pipelines.settings import Solver, available_cpus
+from lagflow.pipelines.solvers.locating import locate
 
 Answer = Result | InputError
 
@@ -49,6 +50,7 @@ def run_batch(
     make_folder(plan.folder)
     remove_leftovers(plan.folder, (run.file_name for run in plan.runs))
     pending = plan.pending
+    check_solvers(pending)
     tally = Tally(len(plan.runs), len(plan.runs) - len(pending))
     threads = max((run.settings.threads or 1 for run in pending), default=1)
     count = min(workers or max(1, available_cpus() // threads), len(pending))
@@ -63,6 +65,13 @@ def run_batch(
                 tally.failed += answer.stop_reason is StopReason.SOLVER_ERROR
             on_run(run, answer)
     return tally
+
+
+def check_solvers(runs: Sequence[Run]) -> None:
+    """A missing solver would fail every one of its runs, so it stops the batch before any."""
+    for solver, path in dict.fromkeys((run.settings.chosen_solver, run.settings.solver_path) for run in runs):
+        if solver is not Solver.BUILTIN:
+            locate(solver, path)
 
 
 def check_workers(workers: int | None) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from fractions import Fraction
 
+from lagflow.instances.errors import listed
 from lagflow.modelgen.files import ModelFile
 from lagflow.modelgen.header import TAG, Header
 from lagflow.pipelines.outcome import Outcome, Progress, StopReason
@@ -37,11 +38,26 @@ def order_in(values: Mapping[str, float], header: Header) -> tuple[int, ...]:
     return order
 
 
-def proved_bound(log: Log, model: ModelFile) -> Fraction | None:
-    if log.bound is None or log.unsound or not model.bounds_the_problem:
+def proved_bound(log: Log, model: ModelFile, objective: float | None = None) -> Fraction | None:
+    """`objective` is that of the solution file, which may have more digits than the log."""
+    if log.unsound or not log.lists_options or not model.bounds_the_problem:
         return None
-    scale = model.header.scale
-    return scale.proved((Fraction(log.bound) - Fraction(log.rounding)) * scale.objective_unit)
+    scale, bounds = model.header.scale, []
+    if log.bound is not None:
+        bounds.append(Fraction(log.bound) - Fraction(log.rounding))
+    if log.best is None:
+        return scale.proved(bounds[0] * scale.objective_unit) if bounds else None
+    best = Fraction(log.best) - Fraction(log.best_rounding) if objective is None else Fraction(objective)
+    if log.is_closed:
+        gap = max(log.absolute_gap, log.relative_gap * abs(log.best)) if log.may_use_gaps else 0
+        bounds.append(best - Fraction(gap))
+    # An increment below one step loses nothing, as long as it is counted from a total that can occur.
+    total, increment = best * scale.objective_unit, Fraction(log.increment) * scale.objective_unit
+    is_harmless = increment < scale.step and abs(scale.nearest(total) - total) < (scale.step - increment) / 2
+    if not bounds:
+        return None
+    bound = max(bounds) * scale.objective_unit
+    return scale.proved(bound if is_harmless or not increment else min(bound, total - increment))
 
 
 def progress_in(log: Log, model: ModelFile) -> Progress:
@@ -56,7 +72,7 @@ def outcome_of(solution: Solution, log: Log, model: ModelFile, stop_reason: Stop
     return Outcome(
         stop_reason,
         order=order_in(solution.values, model.header) if solution.values else None,
-        bound=None if stop_reason is StopReason.MODEL_INFEASIBLE else proved_bound(log, model),
+        bound=None if stop_reason is StopReason.MODEL_INFEASIBLE else proved_bound(log, model, objective),
         model_objective=None if objective is None else max(0.0, objective * float(model.header.scale.objective_unit)),
         nodes=solution.nodes if log.nodes is None else log.nodes,
         seconds=log.seconds,
@@ -68,8 +84,11 @@ def outcome_of(solution: Solution, log: Log, model: ModelFile, stop_reason: Stop
 def _why_no_bound(log: Log, model: ModelFile) -> str | None:
     if not model.intact:
         return "The model was changed after it was built, so its bound does not count."
-    return (
-        "An option such as a cutoff can make the solver miss the optimum, so its bound does not count."
-        if log.unsound
-        else None
-    )
+    if log.unsound:
+        names = listed(log.unsound, most=4)
+        return f"The solver ran with {names}. That is not known to be safe for a proof, so its bound does not count."
+    if not log.lists_options and (log.bound is not None or log.is_closed):
+        return (
+            "The log does not list the solver's options. One such as a cutoff may be set, so its bound does not count."
+        )
+    return None

@@ -1,13 +1,24 @@
-"""CBC, from COIN-OR."""
+"""CBC, from COIN-OR. Its log changed after version 2.10, and both kinds are read."""
 
 import re
 from pathlib import Path
 
 from lagflow.pipelines.outcome import StopReason
-from lagflow.pipelines.solvers.adapter import NUMBER, SOLUTION_FILE, Adapter, Log, Request, Solution, finite
+from lagflow.pipelines.solvers.adapter import (
+    NUMBER,
+    SOLUTION_FILE,
+    Adapter,
+    Log,
+    Request,
+    Solution,
+    any_of,
+    finite,
+    named_values,
+)
 
-# CBC drops what is not this much better than its incumbent, and still says "optimal".
+# By default, CBC drops what is not this much better than its incumbent, and still says "optimal".
 _INCREMENT = 1e-5
+_NEWER_GAPS = 1e-6, 1e-4  # the default absolute and relative gap; 2.10 has none
 _STATUSES = (
     (r"within gap tolerance", StopReason.GAP_LIMIT),
     (r"^Optimal", StopReason.FINISHED),
@@ -18,10 +29,13 @@ _STATUSES = (
     (r"Stopped on (node|solution|iteration)", StopReason.FINISHED),
 )
 _INFEASIBLE_AT_ONCE = re.compile(r"Problem is infeasible|Pre-processing says infeasible")
-_BEST = re.compile(rf"(?:Cbc00(?:04|12|16)I Integer solution of|Objective value:) +({NUMBER})")
+_BEST = re.compile(rf"Cbc00(?:04|12|16)I Integer solution of +({NUMBER})")
 _BOUND = re.compile(rf"(?:Cbc0010I .*best possible|Cbc0005I .*best possible|Continuous objective value is) ({NUMBER})")
+_NEWER_NODE_ROW = re.compile(rf"\W+(\d+) +\d+ +\d+ +({NUMBER}) [A-Za-z ]* ({NUMBER}) +[\d.]+% ")
+_OPTION = re.compile(r"(?:Option for )?(\w+) (?:was )?changed from .* to (\S+)|  (\w+) +\S+ (?:→|->) (\S+)$")
 _REFUSAL = re.compile(
     r"No match for|Short match for|Multiple matches for|.* is illegal for|.* valid range is|<?Possible options"
+    r"|Illegal parameter value|Unrecognized parameter"
 )
 _VALUE_LINE = re.compile(rf"(?:\*\*)? *\d+ +(\S+) +({NUMBER}) +{NUMBER}\s*")
 
@@ -30,7 +44,15 @@ class Cbc(Adapter):
     name = "cbc"
     how_to_get = "Install it with `apt install coinor-cbc`, `brew install cbc` or `conda install coin-or-cbc`"
     version_arguments = ("-quit",)
-    banner = re.compile(r"(?m)^Version: (\S+)")
+    banner = re.compile(r"(?m)^(?:Version: |CBC (?=.*COIN-OR))(\S+)")
+    sound_options = any_of(
+        "seconds timeMode threads randomSeed randomCbcSeed logLevel slogLevel printingOptions",
+        "ratioGap allowableGap integerTolerance maxNodes maxSolutions maxSavedSolutions maxIterations",
+        "presolve preprocess strategy nodeStrategy strongBranching trustPseudoCosts costStrategy",
+        "cutsOnOff cutDepth passCuts passTreeCuts (gomory|probing|knapsack|clique|flowCover|twoMir|zeroHalf)Cuts",
+        "mixedIntegerRoundingCuts heuristicsOnOff feasibilityPump passFeasibilityPump Rins Rens Dins",
+        r"(rounding|greedy)Heuristic combineSolutions Diving\w+ proximitySearch",
+    )
     solution_start = re.compile(
         r"\s*(?:Optimal|Infeasible|Integer infeasible|Unbounded|Stopped|Status).* objective value"
     )
@@ -44,6 +66,8 @@ class Cbc(Adapter):
             "ratioGap": request.relative_gap,
             "allowableGap": request.absolute_gap,
             "integerTolerance": request.integrality,
+            # After preprocessing, CBC can take the objective for whole though the rows make it fractional.
+            **({} if request.whole_rows else {"preprocess": "off"}),
             # To CBC, seed 0 is the time of day, and 0 threads is the plain serial search.
             "randomSeed": request.seed + 1,
             "randomCbcSeed": request.seed + 1,
@@ -54,30 +78,27 @@ class Cbc(Adapter):
         return [request.model, *settings, "-solve", "-solution", SOLUTION_FILE, "-quit"]
 
     def read_log_line(self, log: Log, line: str) -> None:
-        if line.startswith("Result - "):
-            log.stop_reason = _stop_reason(line.removeprefix("Result - "))
-        elif _INFEASIBLE_AT_ONCE.match(line):
-            log.stop_reason = StopReason.MODEL_INFEASIBLE
-        elif best := _BEST.match(line):
-            log.note_best(best[1])
-            if line.startswith("Objective value") and log.stop_reason is StopReason.FINISHED:
-                log.note_bound(best[1], digits=15)
-                log.rounding += _INCREMENT
-        elif bound := _BOUND.match(line):
-            log.note_bound(bound[1], digits=6)
-        elif bound := re.match(rf"Lower bound: +({NUMBER})", line):
-            log.note_bound(bound[1], digits=15)
-            log.rounding += 0.0005 + _INCREMENT
-        elif nodes := re.match(r"(?:Enumerated nodes: +|Cbc0010I After )(\d+)", line):
-            log.nodes = int(nodes[1])
-        elif seconds := re.match(rf"Time \(Wallclock seconds\): +({NUMBER})", line):
-            log.seconds = finite(seconds[1])
-        elif option := re.match(r"(?:Option for )?(\w+) (?:was )?changed from", line):
-            log.note_option(option[1])
-        elif line.startswith("command line - "):
-            log.model_line = line
+        if line.startswith(("command line - ", "  args: ")):
+            log.model_line, log.lists_options, log.increment, log.may_use_gaps = line, True, _INCREMENT, True
+            if line.startswith(" "):
+                log.absolute_gap, log.relative_gap = _NEWER_GAPS
+        elif option := _OPTION.match(line):
+            self._read_option(log, option[1] or option[3], option[2] or option[4])
+        elif increment := re.search(rf"Cutoff increment increased from {NUMBER} to ({NUMBER})", line):
+            log.increment = finite(increment[1]) or log.increment
         elif _REFUSAL.match(line) and "for threads" not in line:
             log.bad_option = log.bad_option or line
+        elif line.startswith("Result - ") or log.stop_reason:
+            _read_summary(log, line)
+        else:
+            _read_search(log, line)
+
+    def _read_option(self, log: Log, name: str, value: str) -> None:
+        self.note_option(log, name)
+        if name == "ratioGap":
+            log.relative_gap = finite(value) or 0
+        elif name == "allowableGap":
+            log.absolute_gap = finite(value) or 0
 
     def read_solution(self, text: str) -> Solution:
         first, *lines = text.strip().splitlines()
@@ -85,13 +106,47 @@ class Cbc(Adapter):
         stop_reason = _stop_reason(status)
         if "no integer solution" in status or stop_reason is StopReason.MODEL_INFEASIBLE:
             return Solution(stop_reason, {})
-        values = {}
-        for number, line in enumerate(lines, 2):
-            if row := _VALUE_LINE.fullmatch(line):
-                values[row[1]] = float(row[2])
-            elif line.strip():
-                raise ValueError(f"line {number} is not an index, a name and two numbers")
-        return Solution(stop_reason, values, finite(objective))
+        return Solution(stop_reason, named_values(lines, _VALUE_LINE, 2), finite(objective))
+
+
+def _read_search(log: Log, line: str) -> None:
+    if _INFEASIBLE_AT_ONCE.match(line):
+        log.stop_reason = StopReason.MODEL_INFEASIBLE
+    elif best := _BEST.match(line):
+        log.note_best(best[1], digits=6)
+    elif bound := _BOUND.match(line):
+        log.note_bound(bound[1], digits=6)
+    elif row := _NEWER_NODE_ROW.match(line):
+        log.nodes = int(row[1])
+        log.note_best(row[2], digits=6)
+        log.note_bound(row[3], digits=6)
+    elif line.startswith("Cbc0011I"):
+        # A search that was restarted on a smaller model stops on the gap like any other, but then counts as complete.
+        log.has_met_gap = True
+    elif line.startswith("Cbc0001I"):
+        log.may_use_gaps = log.has_met_gap
+    if nodes := re.match(r"Cbc0010I After (\d+)", line):
+        log.nodes = int(nodes[1])
+
+
+def _read_summary(log: Log, line: str) -> None:
+    """Version 2.10 prints these figures with fixed decimals, and later ones with six digits."""
+    name, _, text = line.partition(":")
+    value = next(iter(text.split()), "")
+    digits = 6 if (log.model_line or "").startswith(" ") else 15
+    if line.startswith("Result - "):
+        log.stop_reason = _stop_reason(line.removeprefix("Result - "))
+        log.is_closed = line.startswith("Result - Optimal")
+        log.may_use_gaps |= log.stop_reason is StopReason.GAP_LIMIT
+    elif name == "Objective value":
+        log.note_best(value, digits=digits)
+    elif name == "Lower bound":
+        log.note_bound(value, digits=digits)
+        log.rounding += 0.0005
+    elif name == "Enumerated nodes" and value.isdecimal():
+        log.nodes = int(value)
+    elif name.lower().endswith("time (wallclock seconds)") and log.seconds is None:
+        log.seconds = finite(value)
 
 
 def _stop_reason(status: str) -> StopReason:

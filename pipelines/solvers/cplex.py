@@ -7,7 +7,17 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from lagflow.pipelines.outcome import StopReason
-from lagflow.pipelines.solvers.adapter import NUMBER, SOLUTION_FILE, Adapter, Log, Program, Request, Solution, finite
+from lagflow.pipelines.solvers.adapter import (
+    NUMBER,
+    SOLUTION_FILE,
+    Adapter,
+    Log,
+    Program,
+    Request,
+    Solution,
+    any_of,
+    finite,
+)
 
 _STATUS_CODES = {
     **dict.fromkeys((101, 104, 105, 106, 115), StopReason.FINISHED),
@@ -43,6 +53,12 @@ class Cplex(Adapter):
         r"(?:Interactive Optimizer(?: Community Edition)? |Log started \(V|Version identifier: )(\d[\d.]*)"
     )
     solution_start = re.compile(r"\s*(?:<\?xml[^>]*>\s*)?<CPLEXSolution")
+    sound_options = any_of(
+        r"(Det)?TimeLimit Threads Parallel RandomSeed ClockType Work(Mem|Dir) Advance LPMethod CPUmask",
+        r"(Read|Output|Emphasis|Tune)_\w+ MIP_(Display|Interval|OrderType) Simplex_Display",
+        r"MIP_(Cuts|Limits|Strategy|SubMIP|PolishAfter)_\w+ MIP_Tolerances_((Abs)?MIPGap|Integrality)",
+        "Preprocessing_(Presolve|Aggregator|BoundStrength|CoeffReduce|Fill|NumPass|Reduce|RepeatPresolve|Symmetry)",
+    )
 
     def candidates(self) -> Iterator[Program]:
         yield from super().candidates()
@@ -71,20 +87,20 @@ class Cplex(Adapter):
         # What follows the first time is about a later solve.
         if log.seconds is not None:
             return
+        log.lists_options = _lists_options(log.version)
         if summary := _SUMMARY.match(line):
             words = summary[1].lower()
             reasons = (reason for phrase, reason in _STATUS_WORDS if phrase in words)
             log.stop_reason = log.stop_reason or next(reasons, StopReason.SOLVER_ERROR)
-            log.note_best(summary[2] or "")
-            if "optimal solution" in words:
-                log.note_bound(summary[2] or "", digits=11)
+            log.note_best(summary[2] or "", digits=11)
+            log.is_closed = "optimal solution" in words  # a stop on a gap says "optimal, tolerance"
         elif bound := re.match(rf"Current MIP best bound = +({NUMBER})", line):
             log.note_bound(bound[1], digits=11)
         elif spent := re.match(rf"Solution time = +({NUMBER}) sec\.(?:.*Nodes = (\d+))?", line):
             log.seconds, log.nodes = finite(spent[1]), int(spent[2]) if spent[2] else log.nodes
         elif row := _NODE_ROW.match(line):
             log.nodes = int(row[1])
-            log.note_best(row[2])
+            log.note_best(row[2], digits=6)
             log.note_bound(row[3], digits=6)
             log.rounding += 0.00005
         elif re.match(r"CPLEX Error +1001\b", line):
@@ -92,7 +108,7 @@ class Cplex(Adapter):
         elif re.match(r"CPLEX Error +1016\b", line):
             log.complaint = _FREE_EDITION
         elif option := re.match(r"CPXPARAM_(\w+)", line):
-            log.note_option(option[1])
+            self.note_option(log, option[1])
         elif re.match(r"Problem '.*' read", line):
             log.model_line = line
         elif re.match(r"(Command|Parameter|Option) .* does not exist|CPLEX Error +101[345]\b", line):
@@ -117,3 +133,8 @@ class Cplex(Adapter):
             finite(header.get("objectiveValue", "")),
             int(nodes) if nodes.isdecimal() and len(nodes) < 19 else None,
         )
+
+
+def _lists_options(version: str | None) -> bool:
+    """From 12.7 on, every solve begins with the parameters that are not at their defaults."""
+    return [int(part) for part in re.findall(r"\d{1,9}", version or "")] >= [12, 7]

@@ -2,13 +2,24 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from lagflow.pipelines.outcome import StopReason
-from lagflow.pipelines.solvers.adapter import NUMBER, SOLUTION_FILE, Adapter, Log, Program, Request, Solution, finite
+from lagflow.pipelines.solvers.adapter import (
+    NUMBER,
+    SOLUTION_FILE,
+    Adapter,
+    Log,
+    Program,
+    Request,
+    Solution,
+    any_of,
+    finite,
+)
 
 _INCUMBENTS = "incumbents.sol"
+_LOOSEST_TOLERANCE = 1e-6
 _STATUSES = {
     "Optimal": StopReason.FINISHED,
     "Infeasible": StopReason.MODEL_INFEASIBLE,
@@ -35,6 +46,24 @@ class Highs(Adapter):
     banner = re.compile(r"HiGHS (?:version )?(\d[\d.]*)")
     solution_start = re.compile(r"\s*(?:Model status|Objective \S+\s+# Columns|Columns\s+Index)")
     solution_files = (SOLUTION_FILE, _INCUMBENTS)
+    sound_options = any_of(
+        "time_limit threads parallel random_seed presolve solver run_crossover mip_rel_gap mip_abs_gap",
+        r"(solution|log|read_solution|write_model)_file write_(solution|model)_to_file write_solution_style",
+        r"output_flag log_to_console log_dev_level mip_report_level mip_min_logging_interval timeless_log",
+        r"mip_improving_solution_\w+ mip_max_(nodes|stall_nodes|start_nodes|leaves|improving_sols) objective_target",
+        r"mip_heuristic_\w+ mip_detect_symmetry mip_allow_restart mip_lp_age_limit mip_pool_(age|soft)_limit",
+        "mip_pscost_minreliable mip_min_cliquetable_entries_for_parallelism mip_allow_cut_separation_at_nodes",
+    )
+
+    def is_sound(self, name: str, value: str) -> bool:
+        if name == "mip_feasibility_tolerance":  # HiGHS also drops nodes that are within it of the incumbent
+            return (finite(value) or 1) <= _LOOSEST_TOLERANCE
+        return super().is_sound(name, value)
+
+    def note_given(self, log: Log, options: Mapping[str, str]) -> None:
+        log.lists_options = True
+        for name, value in options.items():
+            self.note_option(log, name, value)
 
     def candidates(self) -> Iterator[Program]:
         yield from super().candidates()
@@ -74,14 +103,15 @@ class Highs(Adapter):
                     log.stop_reason = _STATUSES.get(row[2], StopReason.SOLVER_ERROR)
                 case "Primal bound":
                     log.note_best(first)
-                case "Dual bound":
+                case "Dual bound":  # it takes in the nodes that were set aside for being within the gap
                     log.note_bound(first, digits=12)
                 case "Timing":
                     log.seconds = finite(first)
                 case "Nodes" if first.isdecimal():
                     log.nodes = int(first)
-        elif option := re.match(r"Set option (\w+) to", line):
-            log.note_option(option[1])
+        elif option := re.match(r"Set option (\w+) to (\S*)", line):
+            log.lists_options = True  # older versions list none
+            self.note_option(log, option[1], option[2])
         elif re.match(r"  Model  +\S", line):
             log.model_line = line
         elif _REFUSAL.match(line):

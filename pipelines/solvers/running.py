@@ -35,13 +35,13 @@ def run_solver(
         settings.gap,
         absolute_gap,
         scale.integrality,
+        scale.ticks_per_row_unit == 1 and not model.header.as_published,
         settings.threads or 1,
         settings.seed,
         settings.solver_options,
     )
     log = Log()
-    for name in settings.solver_options:
-        log.note_option(name)
+    adapter.note_given(log, settings.solver_options)
 
     def refused() -> bool:
         return bool(log.bad_option and settings.solver_options)

@@ -33,7 +33,11 @@ class Relaxation:
         self.to_sink[graph.start[-2] :] = 0
         self._members, sink = workers.team.members_for(graph.effort), len(graph.row) - 1
         calls = graph.effort // TUNING.effort_a_call + 1
-        chunks = calls if self._members == 1 else max(calls, min(TUNING.chunks_a_thread * self._members, graph.effort // TUNING.least_chunk_effort))
+        chunks = (
+            calls
+            if self._members == 1
+            else max(calls, min(TUNING.chunks_a_thread * self._members, graph.effort // TUNING.least_chunk_effort))
+        )
         edges = np.searchsorted(graph.first_arc[:-2], np.linspace(len(graph.arcs), 0, chunks + 1)[1:-1])
         self._edges, self._next_arc = np.r_[sink, edges, 0].astype(np.int32), np.empty_like(graph.row)
         cuts = [chunks * call // calls for call in range(calls + 1)]
