@@ -89,7 +89,7 @@ class Tuning:
     near_shortfall: float = 11  # in job costs: further from the cutoff, its multipliers are as good as any
 
     # Multipliers. A radius is in temperatures, the scale on which multipliers shift the cloud of cheap paths
-    first_softness: float = 0.4  # in job costs: about the error in the machine prices' guess
+    first_softness: float = 0.3  # in job costs: about the error in the machine prices' guess
     reheated_softness: float = 0.33  # the same, after a change of graph
     cooling: float = 0.6  # of the softness: the last multipliers are then a few steps from the next
     coolings_a_stage: int = 2  # then the graph is trimmed, which makes the next sweeps cheaper
@@ -114,6 +114,8 @@ class Tuning:
     stride_growth: float = 1.5  # at most, since the labels grow faster than any forecast
     last_stride: float = 1.3  # times the stride: a pass goes to the cutoff rather than stop just short
     leaders_share: int = 12  # times the other direction's effort, which may yet overtake it
+    effort_to_judge: int = 20_000_000  # of the leader's last pass: by then the directions seldom change places
+    least_headway: float = 0.4  # of the leader's: a direction with less is given up
     children_a_parent: int = 4  # room for a layer before its beam is chosen
     most_children: int = 24  # a backward label: a small layer then needs no large hash table
     links_a_child: int = 3  # room for the ways to reach a backward label
@@ -126,8 +128,9 @@ class Tuning:
     passes_before_refining: tuple[int, int] = (15, 100)  # about what a split costs
     passes_before_pairing: tuple[int, int] = (30, 400)  # about what pairing costs
     annealing_before_split: int = 2  # in sweeps: about a tenth of the stage
-    annealing_before_pairing: int = 15
+    annealing_before_pairing: int = 6
     annealing_before_tracking: int = 5
+    annealing_before_passes: float = 0.06  # of their effort: by then beam searches find more
     splits_before_pairing: int = 6  # the first splits gain most and cost far less than pairing; later ones follow it
     paths_to_choose: int = 400  # a split or a job to track: shares are then known to a few percent
     split_checkpoints: int = 24  # times at which a split is tried

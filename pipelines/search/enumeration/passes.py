@@ -75,7 +75,7 @@ class Direction:
 
 class Passes:
     def __init__(self, directions: list[bool], least_width: int, bound: int, cutoff: int) -> None:
-        self._least_width, stride = least_width, (cutoff - bound) / TUNING.first_strides
+        self._start, self._least_width, stride = bound, least_width, (cutoff - bound) / TUNING.first_strides
         self._directions = [Direction(forward, bound, stride) for forward in directions]
 
     @property
@@ -106,6 +106,9 @@ class Passes:
         if not self._directions:
             return None
         leader = max(self._directions, key=lambda way: way.bound)
+        if leader.effort > TUNING.effort_to_judge:
+            least = self._start + TUNING.least_headway * (leader.bound - self._start)
+            self._directions = [way for way in self._directions if way is leader or way.bound >= least]
         laggard = min(self._directions, key=lambda way: way.effort)
         way = laggard if laggard.effort * TUNING.leaders_share <= leader.effort else leader
         if way.effort * TUNING.pass_growth <= effort:

@@ -117,7 +117,7 @@ def enumerate_further(node: Node, context: Context) -> list[Node] | None:
     """With no way left to tighten the graph, gives the passes more effort, while they fit in memory."""
     if node.passes.are_stuck:
         return None
-    _seek_better_order(node, context, node.effort / TUNING.pass_growth)
+    _seek_better_order(node, context, TUNING.annealing_before_passes * node.effort)
     node.effort = max(1, node.effort) * TUNING.pass_growth
     node.enumerate(context, node.narrow(context, node.relaxation(context)))
     return [node]
