@@ -12,18 +12,21 @@ from lagflow.pipelines.report.table import Table
 
 @dataclass(frozen=True)
 class Section:
-    """A part of bytes is an SVG picture. A row of a table that begins with a section's title links to it."""
+    """A part of bytes is an SVG picture.
+
+    With a title it starts a printed sheet, and a row of an earlier table that begins with that title links to it.
+    """
 
     parts: Sequence[Table | bytes]
     title: str = ""
-    on_a_new_page: bool = False
 
 
-def page(title: str, sections: Sequence[Section]) -> bytes:
+def page(title: str, sections: Sequence[Section], *, upright: bool = False) -> bytes:
     environment = Environment(
         loader=PackageLoader("lagflow.pipelines.report", "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"printable": printable, "inline": lambda svg: Markup(svg[svg.index(b"<svg") :].decode())}
     environment.tests["picture"] = lambda part: isinstance(part, bytes)
     anchors = {section.title: f"part-{number}" for number, section in enumerate(sections) if section.title}
-    return environment.get_template("page.html.jinja").render(title=title, sections=sections, anchors=anchors).encode()
+    template = environment.get_template("page.html.jinja")
+    return template.render(title=title, sections=sections, anchors=anchors, upright=upright).encode()

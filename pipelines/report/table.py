@@ -57,6 +57,14 @@ class Table:
             title, notes = self.title if part is parts[0] else "", self.notes if part is parts[-1] else ()
             yield replace(self._only(keys + part), title=title, notes=notes)
 
+    def excerpt(self, indexes: range) -> "Table":
+        """These rows alone, the first of them under the heading that it stood under."""
+        above = [index for index in self.headings if index <= indexes[0]]
+        headings = {0: self.headings[max(above)]} if above else {}
+        headings |= {index - indexes[0]: text for index, text in self.headings.items() if index in indexes}
+        marked = {place for place, index in enumerate(indexes) if index in self.marked}
+        return Table("", self.columns, [self.rows[index] for index in indexes], marked=marked, headings=headings)
+
     def _only(self, indexes: Sequence[int]) -> "Table":
         rows = [[row[index] for index in indexes] for row in self.rows]
         return replace(self, columns=[self.columns[index] for index in indexes], rows=rows)

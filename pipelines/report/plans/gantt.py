@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
+from enum import Enum
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -16,7 +17,6 @@ from lagflow.instances.errors import printable
 from lagflow.instances.numbers import Number, plain
 from lagflow.instances.schedule import Schedule, ScheduledJob
 from lagflow.pipelines.report.drawing import text_inches
-from lagflow.pipelines.report.plans.periods import MOST_ROWS_ON_A_SHEET
 from lagflow.pipelines.report.plans.terms import Terms
 from lagflow.pipelines.report.plans.time_axis import TimeAxis
 from lagflow.pipelines.report.plans.timeline import Span, Timeline
@@ -25,21 +25,28 @@ from lagflow.pipelines.report.words import label
 # Told apart under the common kinds of colour blindness.
 _MACHINE_1, _MACHINE_2, _LATE, _LAG, _RELEASE = "#9ecae1", "#2b6ca3", "#c85200", "#e3c75f", "#00805a"
 _INK, _FAINT, _WAITING, _CLOSED, _OTHER, _BUSY = "#222222", "#777777", "#aaaaaa", "#e4e4e4", "#c9ced6", "#8a8f98"
-_MOST_NAMED_ROWS = 300
+_MOST_ROOMY_ROWS, _MOST_NAMED_ROWS = 40, 300
 # In inches.
-_WIDTH, _A4 = 11, (11.69, 8.27)
 _LANES, _AXIS, _LINE = 0.5, 0.42, 0.19
 _LEGEND: dict[str, Any] = {"frameon": False, "fontsize": 7.5, "borderaxespad": 0, "borderpad": 0, "labelspacing": 0.2}
 _LEGEND |= {"handlelength": 1.2, "handletextpad": 0.4, "columnspacing": 1.1}
 _BEFORE: dict[str, Any] = {"ha": "right", "va": "center"}
 
 
+class Size(Enum):
+    """The width, height and border in inches. With no height, a chart is as tall as its rows need."""
+
+    NARROW = 8.6, 0, 0
+    WIDE = 11, 0, 0
+    A4 = 11.69, 8.27, 0.4
+
+
 def gantt_figure(
-    terms: Terms, schedule: Schedule, title: str = "", rows: range | None = None, *, on_a4: bool = False
+    terms: Terms, schedule: Schedule, title: str = "", rows: range | None = None, size: Size = Size.WIDE
 ) -> Figure:
     """`rows` are the jobs that get a row, and whose time is shown: by default all. With none, only the machines."""
     chart = _Chart(terms, schedule, range(len(schedule.rows)) if rows is None else rows)
-    return chart.figure([line for part in title.splitlines() for line in textwrap.wrap(printable(part), 120)], on_a4)
+    return chart.figure(textwrap.wrap(printable(title), 120), size)
 
 
 class _Chart:
@@ -51,15 +58,15 @@ class _Chart:
         self.legend: dict[str, Artist] = {}
         self.machines = [label(name, 20) for name in terms.machines]
 
-    def figure(self, title: Sequence[str], on_a4: bool) -> Figure:
+    def figure(self, title: Sequence[str], size: Size) -> Figure:
         """Laid out by hand, which takes a third of the time of matplotlib's own layout."""
         count = len(self.placed)
-        body = (0.18 if count <= MOST_ROWS_ON_A_SHEET else 0.14) * count + 0.05 if self.named else 9
+        body = (0.18 if count <= _MOST_ROOMY_ROWS else 0.14) * count + 0.05 if self.named else 9
         head = 0.05 + _LINE * len(title) + 0.1 * bool(title)
         # A tall chart has its times at the top too.
-        between = _AXIS if not 0 < count <= MOST_ROWS_ON_A_SHEET else 0.08
-        height = head + _LANES + between + (body + _AXIS) * bool(count) + 1.7 * _LINE
-        width, height, border = (*_A4, 0.4) if on_a4 else (_WIDTH, height, 0)
+        between = _AXIS if not 0 < count <= _MOST_ROOMY_ROWS else 0.08
+        width, height, border = size.value
+        height = height or head + _LANES + between + (body + _AXIS) * bool(count) + 1.7 * _LINE
         left, right = (border + margin for margin in self._margins())
         inches = width - left - right
         figure = Figure(figsize=(width, height))

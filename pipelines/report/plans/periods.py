@@ -9,7 +9,8 @@ from math import ceil
 from lagflow.instances.schedule import Schedule
 from lagflow.pipelines.report.plans.terms import Terms
 
-MOST_ROWS_ON_A_SHEET = 30
+# A chart and a table of this many jobs share a sheet of A4.
+_MOST_ROWS_ON_A_SHEET = 25
 # With fewer jobs than this in a mean day or week, most of each sheet would be empty.
 _FEWEST_IN_A_PERIOD = 6
 
@@ -22,11 +23,13 @@ class Period:
     rows: range
     day: date | None = None
 
-    def sheets(self) -> Iterator[range]:
-        """As few as will do, and equally full."""
-        count = ceil(len(self.rows) / MOST_ROWS_ON_A_SHEET)
+    def sheets(self) -> Iterator["Period"]:
+        """As few as will do, and equally full. The first keeps the title."""
+        count = ceil(len(self.rows) / _MOST_ROWS_ON_A_SHEET)
         edges = (len(self.rows) * sheet // count for sheet in range(count + 1))
-        return (self.rows[first:end] for first, end in pairwise(edges))
+        for number, (first, end) in enumerate(pairwise(edges), 1):
+            title = self.title if number == 1 else f"{self.title}, sheet {number} of {count}"
+            yield Period(title, self.rows[first:end], self.day)
 
 
 def periods(terms: Terms, schedule: Schedule) -> list[Period]:
@@ -41,7 +44,8 @@ def periods(terms: Terms, schedule: Schedule) -> list[Period]:
                 Period(f"Week {monday.isocalendar().week}, from {terms.day(monday, with_year=True)}", rows)
                 for monday, rows in weeks
             ]
-    return [Period(f"Jobs {rows[0] + 1:,} to {rows[-1] + 1:,}", rows) for rows in Period("", range(count)).sheets()]
+    runs = (sheet.rows for sheet in Period("", range(count)).sheets())
+    return [Period(f"Jobs {rows[0] + 1:,} to {rows[-1] + 1:,}", rows) for rows in runs]
 
 
 def days(terms: Terms, schedule: Schedule) -> list[Period]:

@@ -1,8 +1,8 @@
 """A plan as rows: the schedule, which reads back as an instance, the summary, and a list for each machine."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import datetime
 from itertools import pairwise
 
 from lagflow.instances.jobs import WIDER_FIELDS, Job
@@ -35,7 +35,7 @@ def schedule_sheet(terms: Terms, schedule: Schedule) -> Sheet:
 
     def field(name: str) -> Sequence[Value]:
         if name in ("due", "release") and instance.calendar:
-            return _exact_dates(jobs, name, getattr(terms, name))
+            return _exact_dates(terms, jobs, name)
         return [getattr(job, name) for job in jobs]
 
     columns: _Columns = [
@@ -55,13 +55,12 @@ def schedule_sheet(terms: Terms, schedule: Schedule) -> Sheet:
     return replace(_sheet("Schedule", terms, schedule, columns), units=units, printed_columns=printed)
 
 
-def _exact_dates(jobs: Sequence[Job], name: str, date_of: Callable[[Job], date | Number | None]) -> Sequence[Value]:
+def _exact_dates(terms: Terms, jobs: Sequence[Job], name: str) -> Sequence[Value]:
     """Dates keep their meaning under another start. Numbers stay only where a date cell would change them."""
-    dates = list(map(date_of, jobs))
-    odd = (each for each in dates if isinstance(each, date))
-    if any(not 1900 < each.year < 9999 or (isinstance(each, datetime) and each.microsecond) for each in odd):
-        return [getattr(job, name) for job in jobs]
-    return dates
+    assert terms.instance.unit
+    numbers, dates = [getattr(job, name) for job in jobs], list(map(getattr(terms, name), jobs))
+    in_whole_seconds = not any(number * terms.instance.unit.seconds % 1 for number in numbers if number)
+    return dates if in_whole_seconds and all(1900 < each.year < 9999 for each in dates if each) else numbers
 
 
 def _summary_sheet(terms: Terms, result: Result) -> Sheet:

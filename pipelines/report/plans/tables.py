@@ -1,7 +1,7 @@
 """A schedule as tables for people to read."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import localcontext
 
@@ -12,43 +12,38 @@ from lagflow.instances.schedule import Schedule, ScheduledJob
 from lagflow.pipelines.report.plans.periods import Period, days
 from lagflow.pipelines.report.plans.terms import Terms
 from lagflow.pipelines.report.table import WRAPPED, Column, Table
-from lagflow.pipelines.report.words import some
+from lagflow.pipelines.report.words import label, some
 
-# A column's text for a job, under the heading of this day if there is one.
-_Text = Callable[[ScheduledJob, date | None], str]
+_LONGEST_CELL = 200
+
+
+@dataclass(frozen=True)
+class _Cells:
+    column: Column
+    texts: Sequence[str]
+    may_be_left_out: bool = False
 
 
 def schedule_table(terms: Terms, schedule: Schedule, fits: Callable[[Table], bool], most: int | None = None) -> Table:
-    """The first `most` jobs, with those of the user's own columns that fit. Busy days get a heading each."""
+    """The first `most` jobs: their times, and those other columns that fit. Busy days get a heading each."""
     rows = schedule.rows[:most]
     by_day = days(terms, schedule) if terms.instance.calendar else []
     if 2 * len(by_day) > len(schedule.rows):
         by_day = []
     day_of = {index: period.day for period in by_day for index in period.rows}
-    columns = list(_columns(terms))
-    table = Table(
+    kept, left_out = _fitting([*_times(terms, rows, day_of), *_particulars(terms, rows)], fits)
+    notes = []
+    if hidden := len(schedule.rows) - len(rows):
+        notes.append(f"... and {hidden:,} more. -o plan.xlsx saves them all.")
+    if left_out:
+        notes.append(f"No room here for {some(left_out)}. -o plan.xlsx saves every column.")
+    return Table(
         "Schedule",
-        [Column("#", key=True), *(column for column, _ in columns)],
-        [[str(n + 1), *(text(row, day_of.get(n)) for _, text in columns)] for n, row in enumerate(rows)],
-        [f"... and {hidden:,} more. -o plan.xlsx saves them all."]
-        if (hidden := len(schedule.rows) - len(rows))
-        else [],
+        [each.column for each in kept],
+        list(zip(*(each.texts for each in kept), strict=True)),
+        notes,
         marked={index for index, row in enumerate(rows) if row.tardiness},
         headings={period.rows[0]: period.title for period in by_day},
-    )
-    return _with_own_columns(table, terms, rows, fits)
-
-
-def period_table(whole: Table, period: Period) -> Table:
-    """Its part of the `schedule_table`."""
-    places = list(enumerate(period.rows))
-    headings = {place: whole.headings[index] for place, index in places if index in whole.headings}
-    return Table(
-        "",
-        whole.columns,
-        [whole.rows[index] for index in period.rows],
-        marked={place for place, index in places if index in whole.marked},
-        headings={} if period.day else headings,
     )
 
 
@@ -63,38 +58,49 @@ def overview_table(terms: Terms, schedule: Schedule, periods: Sequence[Period]) 
     return Table("Overview", [Column(f"Starting on {terms.machines[0]}", numeric=False), *map(Column, titles)], rows)
 
 
-def _columns(terms: Terms) -> Iterator[tuple[Column, _Text]]:
-    def time(name: str) -> _Text:
-        return lambda row, day: terms.text(terms.time(getattr(row, name)), day)
-
-    features, is_number, timed = terms.instance.features, not terms.instance.calendar, terms.time_title
-    yield Column("Job", numeric=False, key=True), lambda row, _: row.job.id
-    if "release" in features:
-        yield Column(timed("Release"), numeric=is_number), lambda row, _: terms.text(terms.release(row.job))
+def _times(terms: Terms, rows: Sequence[ScheduledJob], day_of: dict[int, date | None]) -> Iterator[_Cells]:
+    yield _Cells(Column("#", key=True), [str(index + 1) for index in range(len(rows))])
+    yield _Cells(Column("Job", numeric=False, key=True), [row.job.id for row in rows])
     for number, machine in enumerate(terms.machines, 1):
-        yield Column("Start", timed(machine)), time(f"start{number}")
-        yield Column("End", timed(machine)), time(f"end{number}")
-    if "max_lag" in features:
-        yield Column(terms.with_unit("Max lag")), lambda row, _: terms.text(row.job.max_lag)
-    yield Column(timed("Due"), numeric=is_number), lambda row, _: terms.text(terms.due(row.job))
-    yield Column(terms.with_unit("Tardiness")), lambda row, _: as_text(row.tardiness)
+        for title in "Start", "End":
+            times = (terms.time(getattr(row, f"{title.lower()}{number}")) for row in rows)
+            texts = [terms.text(time, day_of.get(index)) for index, time in enumerate(times)]
+            yield _Cells(Column(title, terms.time_title(machine)), texts)
+    dated = bool(terms.instance.calendar)
+    yield _Cells(Column(terms.time_title("Due"), numeric=not dated), [terms.text(terms.due(row.job)) for row in rows])
+    if dated:
+        yield _Cells(Column("Late by"), [terms.delay(row.tardiness) for row in rows])
+    else:
+        yield _Cells(Column(terms.with_unit("Tardiness")), [as_text(row.tardiness) for row in rows])
+
+
+def _particulars(terms: Terms, rows: Sequence[ScheduledJob]) -> Iterator[_Cells]:
+    """The wider fields that are in use, then the user's own columns."""
+    features, jobs = terms.instance.features, [row.job for row in rows]
     if "weight" in features:
-        yield Column("Weight"), lambda row, _: as_text(row.job.weight)
-
-
-def _with_own_columns(table: Table, terms: Terms, rows: Sequence[ScheduledJob], fits: Callable[[Table], bool]) -> Table:
-    """Each is tried on one row of the widest cells, as an export may have hundreds of columns."""
-    widest = [max(cells, key=cell_len) for cells in zip(*table.rows, strict=True)]
-    columns, left_out = list(table.columns), []
-    added: list[list[str]] = []
+        yield _Cells(Column("Weight"), [as_text(job.weight) for job in jobs], True)
+    if "release" in features:
+        column = Column(terms.time_title("Release"), numeric=not terms.instance.calendar)
+        yield _Cells(column, [terms.text(terms.release(job)) for job in jobs], True)
+    if "max_lag" in features:
+        yield _Cells(Column(terms.with_unit("Max lag")), [terms.text(job.max_lag) for job in jobs], True)
     for own in terms.own_columns:
-        texts = [own.text(row.job) for row in rows]
-        text = max(texts, key=len)
-        column = Column(own.header, numeric=own.is_numeric, wraps=len(text) > WRAPPED)
-        if text and fits(Table("", [*columns, column], [[*widest, text]])):
-            columns, widest, added = [*columns, column], [*widest, text], [*added, texts]
-        elif text:
-            left_out.append(own.header)
-    note = [f"No room here for {some(left_out)}. -o plan.xlsx saves every column."] if left_out else []
-    wider = [[*row, *texts] for row, *texts in zip(table.rows, *added, strict=True)]
-    return replace(table, columns=columns, rows=wider, notes=[*table.notes, *note])
+        texts = [label(own.text(job), _LONGEST_CELL) for job in jobs]
+        if longest := max(map(len, texts)):
+            column = Column(label(own.title, _LONGEST_CELL), numeric=own.is_numeric, wraps=longest > WRAPPED)
+            yield _Cells(column, texts, True)
+
+
+def _fitting(offered: Sequence[_Cells], fits: Callable[[Table], bool]) -> tuple[list[_Cells], list[str]]:
+    """Each is tried on one row of the widest cells, as an export may have hundreds of columns."""
+    kept: list[_Cells] = []
+    widest: list[str] = []
+    left_out = []
+    for cells in offered:
+        text = max(set(cells.texts), key=cell_len)
+        if cells.may_be_left_out and not fits(Table("", [each.column for each in (*kept, cells)], [[*widest, text]])):
+            left_out.append(label(cells.column.title, 30))
+        else:
+            kept.append(cells)
+            widest.append(text)
+    return kept, left_out

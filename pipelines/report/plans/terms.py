@@ -11,6 +11,7 @@ from lagflow.instances.jobs import JOB_FIELDS, Job
 from lagflow.instances.numbers import Number, as_text, plain
 from lagflow.instances.problem import Instance
 from lagflow.instances.schedule import ScheduledJob
+from lagflow.instances.units import Unit
 from lagflow.pipelines.report.words import detail_text
 
 # Operations this long are told to the minute.
@@ -23,6 +24,11 @@ class OwnColumn:
 
     header: str
     cells: Mapping[str, Detail]
+
+    @property
+    def title(self) -> str:
+        """On one line."""
+        return " ".join(self.header.splitlines())
 
     def text(self, job: Job) -> str:
         """On one line."""
@@ -79,18 +85,19 @@ class Terms:
         return title if self.instance.calendar else self.with_unit(title)
 
     def delay(self, number: Number) -> str:
-        """With a calendar, as a person would say it: 1 d 6 h 20 min."""
+        """With a calendar, as a person would say it: 1 d 6 h 20 min, and nothing for 0."""
         if not self.instance.calendar or not self.instance.unit:
             return self.amount(number)
-        minutes, seconds = divmod(number * self.instance.unit.seconds, 60)
+        exact = number * self.instance.unit.seconds
+        minutes, seconds = divmod(round(exact) or exact, 60)
         parts = (minutes // 1440, "d"), (minutes // 60 % 24, "h"), (minutes % 60, "min"), (seconds, "s")
         shown = parts[:3] if minutes and not self.shows_seconds else parts
         return " ".join(f"{as_text(plain(count))} {name}" for count, name in shown if count)
 
     def moment(self, number: Number) -> datetime:
-        """Only with a calendar."""
+        """Only with a calendar. To the second, or three jobs of 0.333333 h would end at 06:59."""
         assert self.instance.calendar and self.instance.unit
-        return self.instance.calendar.moment(number, self.instance.unit)
+        return self.instance.calendar.moment(round(number * self.instance.unit.seconds), Unit.SECOND)
 
     def time(self, number: Number) -> datetime | Number:
         return self.moment(number) if self.instance.calendar else number
