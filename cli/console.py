@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from lagflow.instances.errors import LagflowWarning
+from lagflow.instances.errors import LagflowWarning, ReadingWarning
 
 
 class ClosedPipe(BaseException):
@@ -36,6 +36,11 @@ def show_warnings() -> None:
     warnings.simplefilter("ignore")
     warnings.simplefilter("always", LagflowWarning)
     warnings.showwarning = show
+
+
+def leave_to_read_back() -> None:
+    """For a command that shows how a table was read, and so need not warn of it too."""
+    warnings.simplefilter("ignore", ReadingWarning)
 
 
 def tell(message: str) -> None:

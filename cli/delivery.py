@@ -32,6 +32,7 @@ class Delivery:
     def __init__(
         self, paths: Sequence[Path] | None, inputs: Sequence[Path | None], *, json: bool, format: str | None = None
     ) -> None:
+        console.leave_to_read_back()
         chosen = Output(format) if format else None
         if json and chosen not in (None, Output.JSON):
             raise InputError(f"--json and --format {chosen} ask for different things. Drop one.")

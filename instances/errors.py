@@ -22,6 +22,10 @@ class LagflowWarning(UserWarning):
     """The work goes on, but the user should know this."""
 
 
+class ReadingWarning(LagflowWarning):
+    """It is also a line of the instance's `reading`."""
+
+
 def warn(message: str) -> None:
     warnings.warn(message, LagflowWarning, stacklevel=2)
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 Number = int | Decimal
 
+NEGATIVE_TIME = "is negative. A time must be at least 0; only a due date may be less"
 LARGEST_TIME = 10**9
 DECIMAL_PLACES = 6
 # Wide enough for any total within the limits, whatever context the caller has set.
@@ -41,7 +42,7 @@ def checked_time(value: object, *, may_be_negative: bool = False) -> Number:
     if not -LARGEST_TIME <= value <= LARGEST_TIME:
         raise ValueError(f"is past the limit of 10^9 ({LARGEST_TIME:,}) in size. Use a larger unit of time")
     if value < 0 and not may_be_negative:
-        raise ValueError("is negative. A time must be at least 0; only a due date may be less")
+        raise ValueError(NEGATIVE_TIME)
     if isinstance(value, Decimal) and value != value.quantize(_SMALLEST_STEP, context=EXACT):
         raise ValueError(f"is past the limit of {DECIMAL_PLACES} decimal places. Round it")
     return plain(value)

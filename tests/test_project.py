@@ -29,7 +29,11 @@ def test_imports_point_one_way(layer):
 @pytest.mark.parametrize("layer", LAYERS)
 def test_every_source_file_is_installed(layer):
     def files(folder):
-        return {path.relative_to(folder) for path in folder.rglob("*") if path.suffix in (".py", ".jinja", ".typed")}
+        return {
+            path.relative_to(folder)
+            for path in folder.rglob("*")
+            if path.suffix in (".py", ".jinja", ".typed", ".toml")
+        }
 
     assert files(Path(import_module(f"lagflow.{layer}").__file__).parent) == files(CHECKOUT / layer)
 

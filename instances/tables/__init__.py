@@ -1,73 +1,65 @@
-"""Instances from tables as people keep them: delimited text and xlsx workbooks."""
+"""Instances from tables as people keep them. `docs/tables.md` has the rules, and `words.toml` the words."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from contextlib import suppress
-from itertools import chain, islice
+from dataclasses import replace
+from itertools import islice
 
+from lagflow.instances.drafts import Draft
 from lagflow.instances.errors import InputError, listed, quoted, warn
 from lagflow.instances.files import Source
-from lagflow.instances.problem import Instance, Job
-from lagflow.instances.tables.cells import SAMPLE_ROWS, Row
-from lagflow.instances.tables.delimited import check_size, choose_separator, is_spaced, split_rows
-from lagflow.instances.tables.jobs import JobReader
-from lagflow.instances.tables.layout import find_layout, job_count
-from lagflow.instances.tables.notation import COMMA, POINT
+from lagflow.instances.options import ReadingOptions
+from lagflow.instances.tables.cells import SAMPLE_ROWS
+from lagflow.instances.tables.formats import sheets_in_text
+from lagflow.instances.tables.formats.delimited import check_size, choose_separator, split_rows
+from lagflow.instances.tables.formats.sheets import Sheet
+from lagflow.instances.tables.jobs import draft_of
+from lagflow.instances.tables.layout import Layout, find_layout
 
-_MARKS = {None: None, "point": POINT, "comma": COMMA}
 
-
-def instance_from_text(text: str, source: Source, columns: str | None, decimal: str | None) -> Instance:
+def draft_from_text(text: str, source: Source, options: ReadingOptions) -> Draft:
+    if sheets := sheets_in_text(text, source.name):
+        return draft_from_sheets(sheets, source, options)
     check_size(text, source.name)
-    separator = choose_separator(text, columns, source.name)
-    rows = split_rows(text, separator, source.name)
-    return Instance(_jobs(rows, source.name, columns, decimal, separator), source.stem)
+    separator = choose_separator(text, options.columns, source.name)
+    draft = draft_of(split_rows(text, separator, source.name), source.name, options, separator=separator)
+    if options.sheet is not None and "lagflow wrote" not in draft.reading[0]:
+        warn(f"{source.name} is not a workbook, so --sheet has no effect.")
+    return replace(draft, name=source.stem)
 
 
-def instance_from_workbook(
-    data: bytes, source: Source, columns: str | None, sheet: str | None, decimal: str | None
-) -> Instance:
-    from lagflow.instances.tables.workbook import Workbook
-
-    workbook = Workbook(data, source.name)
-    if sheet is None:
-        candidates = []
-        for name in workbook.visible_sheets if len(workbook.sheets) > 1 else ():
-            sample = list(islice(workbook.rows(name), SAMPLE_ROWS))
-            with suppress(InputError):
-                find_layout(sample, columns, name)
-                candidates.append(name)
-        if len(candidates) > 1:
-            raise InputError(f"{source.name} has jobs on the sheets {listed(candidates)}. Choose one with --sheet.")
-        names = candidates or workbook.visible_sheets
-    else:
-        names = [name for name in workbook.sheets if name.strip().casefold() == sheet.strip().casefold()]
-        if not names and sheet.isdecimal() and int(sheet):
-            names = workbook.sheets[int(sheet) - 1 :]
-    if not names:
-        wanted = "to read" if sheet is None else quoted(sheet)
-        raise InputError(
-            f"{source.name} has no sheet {wanted}. Give --sheet one of {listed(workbook.sheets, most=50)}."
-        )
-    if sheet is None and len(workbook.visible_sheets) > 1:
-        warn(f"{source.name}: reading the sheet {quoted(names[0])}. --sheet chooses another.")
-    jobs = _jobs(workbook.rows(names[0]), workbook.place(names[0]), columns, decimal, separator=None)
-    return Instance(jobs, source.stem)
+def draft_from_sheets(sheets: Sequence[Sheet], source: Source, options: ReadingOptions) -> Draft:
+    sheet, is_a_choice = _chosen(sheets, source.name, options)
+    place = f"{source.name}, sheet {quoted(sheet.name)}"
+    notes = ["The other sheets have no jobs (--sheet)."] if is_a_choice else []
+    draft = draft_of(sheet.rows(), place, options, sheet=sheet.name, notes=[*sheet.notes, *notes])
+    return replace(draft, name=source.stem)
 
 
-def _jobs(
-    rows: Iterator[Row], source: str, columns: str | None, decimal: str | None, separator: str | None
-) -> list[Job]:
-    if decimal not in _MARKS:
-        raise InputError(f"--decimal is {quoted(decimal)}. Choose point or comma.")
-    sample = list(islice(rows, SAMPLE_ROWS))
-    layout = find_layout(sample, columns, source)
-    above = sample[: layout.body]
-    jobs = JobReader(layout, source, separator, _MARKS[decimal]).read(above, chain(sample[layout.body :], rows))
-    # Above the header of a spreadsheet, a lone number is more likely a title, such as the year.
-    for row in above if is_spaced(separator) or not layout.header else ():
-        if (count := job_count(row, len(layout.columns))) not in (None, len(jobs)):
-            raise InputError(
-                f"{source}, row {row.number}: it counts {count} jobs, but {len(jobs)} follow. "
-                "Mend the count, or check that the file is whole."
-            )
-    return jobs
+def _chosen(sheets: Sequence[Sheet], source: str, options: ReadingOptions) -> tuple[Sheet, bool]:
+    """The sheet to read, and whether it was picked from several. A shop's `sheet` does not apply to a plan."""
+    wanted, shown = options.sheet, [sheet for sheet in sheets if not sheet.is_hidden]
+    if wanted is not None:
+        named = [sheet for sheet in sheets if sheet.name.strip().casefold() == wanted.strip().casefold()]
+        if named := named or (list(sheets[int(wanted) - 1 :]) if wanted.isdecimal() and int(wanted) else []):
+            return named[0], False
+    layouts = {sheet: layout for sheet in shown if shown[1:] and (layout := _layout(sheet, options))}
+    if len(plans := [sheet for sheet, layout in layouts.items() if layout.is_plan]) == 1 and (
+        len(layouts) == 1 or plans == shown[:1]
+    ):
+        return plans[0], False
+    if wanted is not None or not shown:
+        names = listed([sheet.name for sheet in sheets], most=50)
+        remedy = f"Give --sheet one of {names}" if sheets else "Check that it is the right file"
+        raise InputError(f"{source} has no sheet {'to read' if wanted is None else quoted(wanted)}. {remedy}.")
+    if len(layouts) > 1:
+        names = listed([sheet.name for sheet in layouts])
+        raise InputError(f"{source} has jobs on the sheets {names}. Choose one with --sheet.")
+    return next(iter(layouts), shown[0]), len(shown) > 1
+
+
+def _layout(sheet: Sheet, options: ReadingOptions) -> Layout | None:
+    sample = list(islice(sheet.rows(), SAMPLE_ROWS))
+    with suppress(InputError):
+        return find_layout(sample, options.columns, sheet.name)
+    return None

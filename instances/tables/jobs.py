@@ -1,136 +1,177 @@
-"""Turns the rows below a header into jobs, or into a list of faults."""
+"""Turns the rows of a table into jobs, or into a list of faults."""
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain, islice
 
-from lagflow.instances.errors import MOST_FAULTS_LISTED, InputError, fault_list, listed, quoted, warn
-from lagflow.instances.numbers import EXACT, Number, checked_time
-from lagflow.instances.problem import MOST_JOBS, TOO_MANY_JOBS, Job, checked_id
-from lagflow.instances.tables.cells import Row, StoredNumber, Unusable, is_formula_fault
-from lagflow.instances.tables.delimited import is_spaced
-from lagflow.instances.tables.doubts import doubts, none_can_be_late
-from lagflow.instances.tables.layout import Layout
-from lagflow.instances.tables.notation import CALENDAR_DATE, POINT, evident_mark, is_ambiguous, number_in
+from lagflow.instances.drafts import Draft, DraftJob
+from lagflow.instances.errors import InputError, quoted
+from lagflow.instances.jobs import DATED_FIELDS, WIDER_FIELDS, check_lags, checked_field
+from lagflow.instances.moments import Moment
+from lagflow.instances.options import ReadingOptions
+from lagflow.instances.problem import MOST_JOBS, TOO_MANY_JOBS
+from lagflow.instances.tables import doubts, factors, names
+from lagflow.instances.tables.amounts import Column, converted, decimal_mark, parts_in
+from lagflow.instances.tables.cells import SAMPLE_ROWS, Row, is_blank
+from lagflow.instances.tables.due_dates import Place, moments_in
+from lagflow.instances.tables.formats.delimited import is_spaced
+from lagflow.instances.tables.headers import Title, title_of
+from lagflow.instances.tables.layout import Layout, find_layout, job_count
+from lagflow.instances.tables.ordering import in_order, visible
+from lagflow.instances.tables.readback import Reading, counted
 from lagflow.instances.tables.sifting import without_remarks, without_repeated_headers, without_totals
-from lagflow.instances.tables.units import conversion_factors, unit_named
+from lagflow.instances.units import Unit
 
-_COMPACT_DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
-# How lagflow's own CSV, like any spreadsheet, marks text that looks like a formula.
-_TEXT_MARK = re.compile(r"^'(?= *[=+\-@])")
+_IF_BLANK = {"lag": 0, "due": None, **WIDER_FIELDS}
+_UNITS = {unit.plural: unit for unit in Unit}
 
 
-@dataclass
-class JobReader:
-    """A workbook has no `separator`. `mark` is the decimal mark, if the user named it."""
+def draft_of(
+    rows: Iterator[Row],
+    source: str,
+    options: ReadingOptions,
+    *,
+    separator: str | None = None,
+    sheet: str | None = None,
+    notes: Sequence[str] = (),
+) -> Draft:
+    sample = list(islice(rows, SAMPLE_ROWS))
+    layout = find_layout(sample, options.columns, source)
+    reading, above = Reading(source, layout, options, separator), sample[: layout.body - len(layout.header)]
+    body = _job_rows(chain(sample[layout.body :], rows), reading)
+    doubts.check_shop(body, reading)
+    doubts.note_rows(above, body, reading)
+    _check_count(above, body, reading)
+    jobs, unit, shown_unit = _jobs(body, reading)
+    doubts.note_numbers_like_dates(body, jobs, reading)
+    reading.raise_faults()
+    reading.raise_warnings()
+    return Draft(
+        jobs,
+        unit=_UNITS.get(unit or ""),
+        shown_unit=options.unit or _UNITS.get(shown_unit or ""),
+        machines=names.machine_names(body, reading.layout),
+        details=names.details_of([job["id"] for job in jobs], body, reading.layout),
+        reading=[reading.headline(len(jobs), sheet, unit), *reading.notes, *notes],
+    )
 
-    layout: Layout
-    source: str
-    separator: str | None
-    mark: str | None
-    faults: list[tuple[int, str]] = field(default_factory=list)
 
-    def read(self, above: Sequence[Row], body: Iterator[Row]) -> list[Job]:
-        rows = without_repeated_headers(body, self.layout, self.source)
-        units = rows.pop(0) if rows and self._holds_only_units(rows[0]) else None
-        units = units or next(filter(self._holds_only_units, above[-2:-1]), None)
-        rows = without_remarks(rows, self.layout, self.source, has_comments=is_spaced(self.separator))
-        rows, false_totals = without_totals(rows, self.layout, self.source)
-        for row in false_totals:
-            cause = "it looks like a totals row, but is not the sum of the rows above it"
-            self._fault(row, self.layout.columns["id"], f"{cause}. Delete the row, or rename the job")
-        if len(rows) > MOST_JOBS:
-            raise InputError(f"{self.source}: {TOO_MANY_JOBS}.")
-        if not rows and not self.faults:
-            raise InputError(f"{self.source} has no jobs below its header. Add a row for each.")
-        notes = {name: self._unit_note(column, units, rows) for name, column in self.layout.time_columns.items()}
-        factors = conversion_factors(notes, self.source)
-        self._check_widths(rows)
-        ids = self._ids(rows)
-        times = {name: self._times(rows, name, factors[name]) for name in self.layout.time_columns}
-        self._raise_faults()
-        zeros = [0] * len(rows)
-        jobs = list(map(Job, ids, times["a"], times.get("b", zeros), times.get("lag", zeros), times["due"]))
-        if all(_COMPACT_DATE.fullmatch(str(job.due)) for job in jobs) and none_can_be_late(jobs):
-            self._fault(rows[0], self.layout.columns["due"], f"{quoted(jobs[0].due)} {CALENDAR_DATE}")
-            self._raise_faults()
-        for doubt in doubts(self.layout, above, rows, jobs):
-            warn(f"{self.source}: {doubt}.")
-        return jobs
+def _job_rows(body: Iterator[Row], reading: Reading) -> list[Row]:
+    first = next(body, None)
+    if first and _holds_only_units(first, reading.layout):
+        reading.layout = _with_units(reading.layout, first)
+    elif first:
+        body = chain([first], body)
+    rows = without_repeated_headers(body, reading.layout.header, reading.source)
+    rows = without_totals(without_remarks(rows, reading, has_comments=is_spaced(reading.separator)), reading)
+    if len(rows := visible(rows, reading)) > MOST_JOBS:
+        raise InputError(f"{reading.source}: {TOO_MANY_JOBS}.")
+    if not rows:
+        reading.raise_faults()
+        raise InputError(f"{reading.source} has no jobs below its header. Add a row for each.")
+    # In text, a cell too many or too few shifts the others.
+    model = max(reading.layout.header, key=lambda row: len(row.cells), default=rows[0])
+    for row in rows if reading.separator else ():
+        if any(row.cells[len(model.cells) :]) or (is_spaced(reading.separator) and len(row.cells) < len(model.cells)):
+            cause = f"it has {len(row.cells)} cells, but row {model.number} has {len(model.cells)}"
+            reading.fault(row, None, f"{cause}. Fill in each cell, and quote those that hold the separator")
+        elif len(row.cells) <= reading.layout.columns["due"] and row.cells[-1]:
+            cause = "the row ends before this column, so the file may be cut short"
+            reading.fault(row, reading.layout.columns["due"], f"{cause}. Give a due date, or a blank cell for none")
+    return in_order(rows, reading)
 
-    def _fault(self, row: Row, column: int | None, cause: str) -> None:
-        place = f"row {row.number}" + ("" if column is None else f", {self.layout.title(column)}")
-        self.faults.append((row.number, f"{place}: {cause}."))
 
-    def _raise_faults(self) -> None:
-        if self.faults:
-            self.faults.sort(key=lambda fault: fault[0])
-            raise fault_list(self.source, [fault for _, fault in self.faults[: MOST_FAULTS_LISTED + 1]])
+def _holds_only_units(row: Row, layout: Layout) -> bool:
+    has_digits = any(character.isdigit() for cell in row.filled for character in str(cell))
+    notes = {name: note for name, column in layout.time_columns.items() if (note := str(row[column]).strip("-"))}
+    units = {name for name, note in notes.items() if len(note.split()) < 4 and _as_note(note).unit(name)}
+    return not has_digits and bool(units) and notes.keys() <= {*units, *DATED_FIELDS}
 
-    def _holds_only_units(self, row: Row) -> bool:
-        has_digits = any(character.isdigit() for cell in row.filled for character in str(cell))
-        words = [word for column in self.layout.time_columns.values() if (word := str(row[column]).strip("-"))]
-        return not has_digits and bool(words) and all(unit_named(word) and len(word.split()) < 3 for word in words)
 
-    def _unit_note(self, column: int, units: Row | None, rows: Sequence[Row]) -> str:
-        """From a row of units, the header, or the cells' number format."""
-        shown = {cell.unit for row in rows if isinstance(cell := row[column], StoredNumber)} - {None}
-        if len(shown) > 1:
-            cause = f"{self.layout.title(column)} shows its numbers in {listed(sorted(map(str, shown)))}"
-            raise InputError(f"{self.source}: {cause}. Give the whole column one unit.")
-        return (units and str(units[column]).strip("-")) or self.layout.note(column) or next(iter(shown), "") or ""
+def _as_note(text: str) -> Title:
+    return title_of(f"({text.strip('()[]')})")
 
-    def _ids(self, rows: Sequence[Row]) -> list[str]:
-        column = self.layout.columns.get("id")
-        if column is None or not any(row[column] for row in rows):
-            return [f"J{number}" for number in range(1, len(rows) + 1)]
-        first_rows: dict[str, int] = {}
-        for row in rows:
-            cell = row[column]
+
+def _with_units(layout: Layout, units: Row) -> Layout:
+    notes = [str(cell).strip("-()[]") for cell in units.cells]
+    titles = [
+        title_of(f"{layout.title(column).text} ({notes[column]})".strip(), layout.title(column).group)
+        if notes[column:] and notes[column]
+        else layout.title(column)
+        for column in range(max(len(notes), len(layout.titles)))
+    ]
+    return replace(layout, header=[*layout.header, units], titles=titles)
+
+
+def _check_count(above: Sequence[Row], rows: Sequence[Row], reading: Reading) -> None:
+    """Above the header of a spreadsheet, a lone number is more likely a title, such as the year."""
+    for row in above if is_spaced(reading.separator) or not reading.layout.header else ():
+        if (count := job_count(row, len(reading.layout.columns))) not in (None, len(rows)):
+            remedy = "Mend the count, or check that the file is whole"
+            reading.fault(row, None, f"it counts {count} jobs, but {len(rows)} follow. {remedy}")
+
+
+def _jobs(rows: Sequence[Row], reading: Reading) -> tuple[list[DraftJob], str | None, str | None]:
+    """Also gives the unit of their times, and the one that the table was written in."""
+    with suppress(InputError):
+        if unit := names.plan_label("unit", rows, reading.layout):
+            reading.options = replace(reading.options, unit=Unit(unit))
+    factors.set_masses_aside(rows, reading)
+    ids, moments = names.job_ids(rows, reading), moments_in(rows, reading)
+    quantities, weights = factors.quantities(rows, reading), factors.weights(rows, reading)
+    doubts.note_unused_columns(rows, reading, [reading.layout.columns["quantity"]] if quantities else [])
+    columns = {name: _amounts(name, rows, moments, quantities, reading) for name in reading.layout.time_columns}
+    reading.raise_faults()
+    numbers, unit, shown_unit = converted(columns, rows, reading)
+    _check_unit(unit, rows, moments, reading)
+    jobs: list[DraftJob] = [{"id": name, "b": 0, "lag": 0, "due": None} for name in ids]
+    for name, own in (numbers | {"weight": weights}).items():
+        for place, number in own.items():
             try:
-                if isinstance(cell, Unusable) and is_formula_fault(cell):
-                    raise ValueError(cell.cause)
-                name = checked_id(_TEXT_MARK.sub("", str(cell)))
-                if (first := first_rows.setdefault(name, row.number)) != row.number:
-                    raise ValueError(f"is repeated from row {first}. Give each job its own")
+                jobs[place][name] = checked_field(name, number)
+                if name == "max_lag":
+                    check_lags(jobs[place]["lag"], number)
             except ValueError as cause:
-                self._fault(row, column, f"the id {quoted(cell)} {cause}")
-        return list(first_rows)
+                column = reading.layout.columns[name]
+                reading.fault(rows[place], column, f"{quoted(rows[place][column])} {cause}")
+    reading.raise_faults()
+    for (name, place), moment in moments.items():
+        jobs[place][name] = moment
+    return jobs, unit, shown_unit
 
-    def _check_widths(self, rows: Sequence[Row]) -> None:
-        """In text, a cell too many or too few shifts the others."""
-        for row in rows if self.separator else ():
-            model = self.layout.header or rows[0]
-            size = len(model.cells)
-            if any(row.cells[size:]) or (is_spaced(self.separator) and len(row.cells) < size):
-                cause = f"it has {len(row.cells)} cells, but row {model.number} has {size}"
-                self._fault(row, None, f"{cause}. Fill in each cell, and quote those that hold the separator")
 
-    def _times(self, rows: Sequence[Row], name: str, factor: int) -> list[Number]:
-        column = self.layout.columns[name]
-        mark = self.mark or self._likely_mark(rows, column)
-        times = []
-        for row in rows:
-            cell = row[column]
+def _check_unit(unit: str | None, rows: Sequence[Row], moments: dict[Place, Moment | None], reading: Reading) -> None:
+    if unit and unit not in _UNITS and (reading.options.unit or reading.options.start):
+        remedy = "Give the times in s, min or h, or drop --unit and --start"
+        raise InputError(f"{reading.source}: its times are in {unit}, which no calendar can count. {remedy}.")
+    for name, place in list(moments)[: unit is None]:
+        column = reading.layout.columns[name]
+        cause = "is a date, which needs the unit of the jobs' times. Add, for example, --unit min"
+        reading.fault(rows[place], column, f"{quoted(rows[place][column])} {cause}")
+
+
+def _amounts(
+    name: str,
+    rows: Sequence[Row],
+    moments: dict[Place, Moment | None],
+    quantities: dict[int, Fraction],
+    reading: Reading,
+) -> Column:
+    """Without the dates, and the blank cells that have a meaning."""
+    column, amounts, blanks = reading.layout.columns[name], {}, 0
+    mark, pieces = decimal_mark(reading, rows, column), quantities if column in factors.per_piece(reading) else {}
+    for place, row in enumerate(rows):
+        if name in _IF_BLANK and is_blank(row[column]):
+            blanks += 1
+        elif (name, place) not in moments:
             try:
-                value = number_in(cell, mark)
-                value = EXACT.multiply(value, factor) if factor > 1 else value
-                times.append(checked_time(value, may_be_negative=name == "due"))
+                parts = parts_in(row[column], mark, reading, column)
+                amounts[place] = tuple((amount * pieces.get(place, 1), unit) for amount, unit in parts)
             except ValueError as cause:
-                self._fault(row, column, f"{quoted(cell) if cell else 'the cell'} {cause}")
-        return times
-
-    def _likely_mark(self, rows: Sequence[Row], column: int) -> str | None:
-        cells = [row[column] for row in rows]
-        if not (unclear := list(filter(is_ambiguous, cells))):
-            return None
-        others = (row[other] for row in rows for other in self.layout.time_columns.values())
-        if mark := evident_mark(cells) or evident_mark(others):
-            return mark
-        # Semicolons come from places where 1.234 is a thousand and more, and commas from where it is not.
-        if self.separator == ";" or not all(POINT in str(cell) for cell in unclear):
-            return None
-        if self.separator != ",":
-            place = f"{self.source}, {self.layout.title(column)}"
-            warn(f"{place}: {quoted(unclear[0])} is read as a decimal. If it has thousands, pass --decimal comma.")
-        return POINT
+                reading.fault(row, column, f"{quoted(row[column]) if row[column] else 'the cell'} {cause}")
+    if blanks and name in ("lag", "due") and not reading.layout.is_plan:
+        effect = "so no wait" if name == "lag" else "so cannot be late"
+        reading.warn(f"{counted(blanks, 'job has', 'jobs have')} no {reading.name(column)}, and {effect}.")
+    return amounts

@@ -8,14 +8,8 @@ from functools import lru_cache
 from lagflow.instances.tables.cells import Cell, StoredNumber, Unusable
 
 POINT, COMMA = ".", ","
-CALENDAR_DATE = "is a calendar date. Give the time from the start of the plan, in the unit of the other times"
-CLOCK_TIME = "is a time of day or a duration with a colon. Give a plain number, such as 90 for 1:30 in minutes"
 
 _SPACES = " \xa0\u202f\u2009'\u2019"
-_DATE = re.compile(
-    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b|\d{1,2}[- ./]+[^\W\d]{3,9}\b[- .,/]*\d*$|[^\W\d]{3,9}\.? \d\d?, \d{4}"
-)
-_CLOCK = re.compile(r"\d+:\d\d")
 
 
 def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
@@ -31,7 +25,7 @@ def readings(cell: Cell) -> Mapping[str, Decimal]:
     """The cell's value under each decimal mark with which it is a number."""
     if isinstance(cell, StoredNumber):
         return dict.fromkeys(_PATTERNS, cell.value)
-    if isinstance(cell, Unusable) or len(cell) > 100:
+    if not isinstance(cell, str) or len(cell) > 100:
         return {}
     if cell.isascii() and cell.isdigit():
         return dict.fromkeys(_PATTERNS, Decimal(cell))
@@ -42,11 +36,6 @@ def readings(cell: Cell) -> Mapping[str, Decimal]:
         for mark, pattern in _PATTERNS.items()
         if (match := pattern.fullmatch(text))
     }
-
-
-def looks_like_a_time(cell: Cell) -> bool:
-    """Such as 1:30 or a date: no number, but no header either."""
-    return bool(_CLOCK.match(str(cell)) or _DATE.match(str(cell)))
 
 
 def is_ambiguous(cell: Cell) -> bool:
@@ -76,6 +65,4 @@ def number_in(cell: Cell, mark: str | None) -> Decimal:
         raise ValueError(cell.cause)
     if not cell:
         raise ValueError("is blank. Fill it in, with 0 if there is no such time")
-    if _DATE.match(str(cell)) and not str(cell).lower().endswith(("min", "mins", "hrs", "hours", "days", "sec")):
-        raise ValueError(CALENDAR_DATE)
-    raise ValueError(CLOCK_TIME if _CLOCK.match(str(cell)) else "is not a number. Write one such as 12 or 7.5")
+    raise ValueError("is not a number. Write one such as 12 or 7.5")

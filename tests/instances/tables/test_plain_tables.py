@@ -105,16 +105,16 @@ def test_decimal_settles_an_ambiguous_number(tmp_path, mark, due):
         (workbook(Jobs=[["a", "b", "due"], [1, 2, date(2026, 3, 1)]]), "row 2, column C.*calendar date"),
         (workbook(Jobs=[["a", "b", "due"], [1, "=A2*2", 3]]), "row 2, column B.*no saved value"),
         ("a,b,due\n1,2,20261222\n", "row 2, column C.*calendar date"),
-        ("a,b,lag,due\n1,2,,4\n", "row 2, column C.*blank"),
-        ("id,a,b,due\nX,1,2,3\nX,1,2,3\n", "row 3, column A.*repeated from row 2"),
-        ("a,b,due\nx,2,3\n1,-2,3\n1,2,\n", r"(?s)row 2.*row 3.*row 4"),
+        ("a,b,lag,due\n1,,2,4\n", "row 2, column B.*blank"),
+        ("Job,Saw,Paint,Ship\nX,1,2,5\n\nid,a,b,due\nA,30,40,100\n", "row 2: it looks like a job"),
+        ("a,b,due\nx,2,3\n1,-2,3\n1,,2\n", r"(?s)row 2.*row 3.*row 4"),
         ("a (min),b (min),due (days)\n1,2,3\n", "different units.*'days'"),
         ("1,2,3\n4,5,6\n", "no header.*--columns"),
         ("a,due\n1,2\n", "no column for b"),
         ("a,p1,b,due\n1,1,2,3\n", "could both be a"),
         ("3\na b due\n1 2 3\n", "counts 3 jobs, but 1 follow"),
         ('id,a,b,due\n"X,1,2,3\nY,1,2,3\n', "never closed"),
-        ("id,a,b,due\nX,1,2,3\nTotal,9,9,9\n", "totals row"),
+        ("id,a,b,due\nX,1,2,3\nTotal,9,9,9\n", "row 3, column A.*a total or a job"),
         (workbook(May=ROWS, June=ROWS), "'May', 'June'.*--sheet"),
         (b"PK\x03\x04rubbish", "damaged"),
         ("a,b,due\n" + "1,2,3\n" * 20_001, "20,000"),
@@ -129,7 +129,7 @@ def test_what_is_wrong_or_ambiguous_is_named(tmp_path, content, message):
 
 @pytest.mark.parametrize("last", ["Total,15,11.5,2,", "SUM,15,11.5,2,1191", ",15,11.5,,"])
 def test_a_totals_row_is_left_out_aloud(tmp_path, last):
-    with pytest.warns(LagflowWarning, match="row 4 is a totals row"):
+    with pytest.warns(LagflowWarning, match="1 total is left out: row 4"):
         assert read(tmp_path, CLEAN + last) == JOBS
 
 
@@ -157,7 +157,7 @@ def test_number_formats_give_ids_and_units(tmp_path):
         assert read_instance(tmp_path / "jobs.xlsx").jobs == (Job("WO-0007", 30, 40, 0, 120),)
 
 
-@pytest.mark.parametrize("first", ["A,tbd,tbd,tbd", "A,,,", "A,1:30,0:45,8:00"])
+@pytest.mark.parametrize("first", ["A,tbd,tbd,tbd", "A,,,"])
 def test_columns_loses_no_leading_job(tmp_path, first):
     with pytest.raises(InputError, match="row 2, column B"):
         read(tmp_path, f"Job,Saw,Paint,Ship\n{first}\nB,50,1,3\n", columns="id,a,b,due")
@@ -179,9 +179,9 @@ TWO = "id,a,b,due\nA,30,40,100\nB,50,20,200\n"
         (TWO.replace("A,", "All,80,60,300\nA,"), "like totals: row 2"),
         ("a,b,due\n30,40,100\n50,20,200\n80,60,300\n40,30,150\n", "like totals: row 4"),
         ("id,a,b,due\nA,0.33,0.33,1\nB,0.33,0.33,1\nC,0.33,0.33,1\nAll,1.00,1.00,3\n", "like totals: row 5"),
-        ("a,b,Wait (h),due\n1,2,3,4\n", "only some columns state a unit"),
+        ("a,b,Wait (h),due\n1,2,3,4\n", "Only some columns state a unit"),
         ('a,b,due,note\n1,2,3,"\n4,5,6,"\n7,8,9,x\n', "stray quote"),
-        ("Job,Saw,Paint,Ship\nX,1,2,5\n\n" + TWO, "above the header.*row 2"),
+        ("Total,80,60,300\n\n" + TWO, "above the header.*row 1"),
         ("a\tb\tdue\n1\t2\t900\n1\t2\t1.200\n", "--decimal comma"),
         ("a,b,due\n1,2,46378\n", "calendar dates"),
         (workbook(Jobs=[*ROWS, [], ["Printed", date(2026, 3, 1)]]), "row 5 .'Printed'"),
@@ -205,15 +205,15 @@ def test_a_code_page_that_is_not_western_is_suspected(tmp_path):
 
 
 def test_every_ignored_column_is_named(tmp_path):
-    with pytest.warns(LagflowWarning, match="'weight'.*'max lag'"):
-        assert read(tmp_path, "a,b,weight,max lag,due\n1,2,5,6,3\n") == (Job("J1", 1, 2, 0, 3),)
+    with pytest.warns(LagflowWarning, match="Not used: colour, column E"):
+        assert read(tmp_path, "a,b,colour,due,\n1,2,5,3,x\n") == (Job("J1", 1, 2, 0, 3),)
 
 
 def test_sheets(tmp_path):
     data = workbook(Notes=[["Read me"]], May=ROWS[:2], June=ROWS)
     assert read(tmp_path, data, sheet="june") == read(tmp_path, data, sheet="3") == JOBS
-    with pytest.warns(LagflowWarning, match="reading the sheet 'June'"):
-        assert read(tmp_path, workbook(Notes=[["Read me"]], June=ROWS)) == JOBS
+    assert read(tmp_path, workbook(Notes=[["Read me"]], June=ROWS)) == JOBS
+    assert 'from the sheet "June"' in read_instance(tmp_path / "jobs.csv").reading[0]
 
 
 def test_the_limit_on_size_holds_packed_and_plain(tmp_path):

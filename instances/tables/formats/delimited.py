@@ -52,11 +52,11 @@ def check_size(text: str, source: str) -> None:
 def split_rows(text: str, separator: str, source: str) -> Iterator[Row]:
     lines = _lines(text, source)
     records = _spaced(lines, separator) if is_spaced(separator) else _quoted(lines, separator, source)
-    return filled_rows(records, source)
+    return filled_rows((Row(number, cells) for number, cells in records), source)
 
 
 def _fit(text: str, separator: str, columns: str | None, source: str) -> tuple[int, int]:
-    """How many of the first rows make whole jobs; failing a header, how far the separator splits them."""
+    """How many of the first rows make whole jobs, and their times. Failing a header, how far they are split."""
     rows: list[Row] = []
     # A fault further down must not count against the right separator.
     with suppress(InputError):
@@ -67,8 +67,9 @@ def _fit(text: str, separator: str, columns: str | None, source: str) -> tuple[i
         return -1, sum(len(row.cells) > 1 for row in rows)
     body = rows[layout.body :]
     if is_spaced(separator) and body:
-        body = [row for row in body if len(row.cells) == len((layout.header or body[0]).cells)]
-    return sum(layout.numbers_in(row) == len(layout.time_columns) for row in body), 0
+        body = [row for row in body if len(row.cells) == len((layout.header or body)[0].cells)]
+    counts = [layout.times_in(row) for row in body]
+    return counts.count(len(layout.time_columns)), sum(counts)
 
 
 def _lines(text: str, source: str) -> Iterator[str]:

@@ -1,0 +1,186 @@
+"""Each form in which planners keep an order book."""
+
+import re
+from decimal import Decimal
+
+import pytest
+
+from lagflow.instances import InputError, Job, read_instance
+
+pytestmark = pytest.mark.filterwarnings("ignore::lagflow.instances.LagflowWarning")
+START = "2027-01-11 06:00"  # a Monday
+TWO = (Job("A", 30, 40, 0, 100), Job("B", 50, 20, 0, 200))
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, **options):
+        (tmp_path / "book.csv").write_text(text)
+        return read_instance(tmp_path / "book.csv", **options)
+
+    return read
+
+
+def said(instance):
+    return " ".join(instance.reading)
+
+
+def in_minutes(instance, *fields):
+    return [[getattr(job, name) * instance.unit.seconds / 60 for name in fields] for job in instance.jobs]
+
+
+@pytest.mark.parametrize(
+    "eighty", ["1:20", "01:20:00", "1 h 20 min", "1h20", "80 mn", "80min", "1 Std. 20 Min.", "1 uur 20", "4800 s"]
+)
+def test_durations(read, eighty):
+    assert in_minutes(read(f"a;b;due\n{eighty};0:05;26:00\n"), "a", "b", "due") == [[80, 5, 1560]]
+
+
+def test_a_header_may_say_that_minutes_come_first(read):
+    assert in_minutes(read("a (mm:ss),b (mm:ss),due (mm:ss)\n1:30,0:30,20:00\n"), "a", "b", "due") == [[1.5, 0.5, 20]]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Order;Machine 1 (min);Drying (hours);Machine 2 minutes;Ship date [h]",
+        "Auftrag;Maschine 1 (Min.);Trockenzeit (Std.);Maschine 2 in Minuten;Liefertermin (Stunden)",
+        "Commande;Machine 1 (mn);Séchage (heures);Machine 2 (mn);Échéance (h)",
+        "Pedido;Máquina 1 (minutos);Secado (horas);Máquina 2 (min);Entrega (horas)",
+        "Ordine;Macchina 1 (minuti);Raffreddamento (ore);Macchina 2 (minuti);Scadenza (ore)",
+        "Encomenda;Máquina 1 (min);Secagem (horas);Máquina 2 (min);Prazo (horas)",
+        "Opdracht;Machine 1 (minuten);Droogtijd (uur);Machine 2 (minuten);Leverdatum (uren)",
+    ],
+)
+def test_headers_and_units_in_each_language(read, header):
+    assert read(f"{header}\nA;30;2;40;8\n").jobs == (Job("A", 30, 40, 120, 480),)
+
+
+@pytest.mark.parametrize("word", ["Drying", "Curing time", "Cooling", "Resting", "Transport"])
+def test_a_wait_by_another_name_is_the_lag_only_where_no_other_column_is(read, word):
+    assert read(f"a,b,{word},due\n1,2,3,4\n").jobs[0].lag == 3
+    both = read(f"a,b,{word},lag,due\n1,2,3,7,4\n")
+    assert both.jobs[0].lag == 7
+    assert f"Not used: {word} (as the lag: --columns" in said(both)
+
+
+@pytest.mark.parametrize("header", ["Machine 1 (cut),Machine 2 (sew),Due", "a (min),b (min),due (planned)"])
+def test_other_words_in_brackets_are_no_units(read, header):
+    assert read(f"{header}\n1,2,3\n").jobs == (Job("J1", 1, 2, 0, 3),)
+
+
+def test_thirds_of_an_hour_are_minutes_and_other_decimals_are_rounded_aloud(read):
+    assert in_minutes(read("a (h),b (h),due (h)\n0.333333333333333,1,2\n"), "a", "b") == [[20, 60]]
+    rounded = read("a,b,due\n0.123456789,1,2\n")
+    assert rounded.jobs[0].a == Decimal("0.123457")
+    assert "1 time is rounded" in said(rounded)
+
+
+END_OF_THURSDAY, THURSDAY_AT_ONE = 4 * 1440 - 360, 3 * 1440 + 420
+
+
+@pytest.mark.parametrize(
+    ("text", "due"),
+    [
+        *((day, END_OF_THURSDAY) for day in ("2027-01-14", "14.01.2027", "1/14/27", "Thu 14 Jan 2027", "20270114")),
+        *((day, END_OF_THURSDAY) for day in ("14.01", "14-Jan", "January 14, 2027", "14 janvier 2027", "Do, 14.1.27")),
+        *((moment, THURSDAY_AT_ONE) for moment in ("2027-01-14T13:00", "1/14/27 1:00 PM", "14.01.2027 13:00:00")),
+        ("14:30", 510),
+        ("28-Dec", -14 * 1440 + 1080),
+    ],
+)
+def test_dates(read, text, due):
+    assert read(f"a;b;due\n1;2;{text}\n", start=START, unit="min").jobs[0].due == due
+
+
+def test_the_column_settles_day_and_month_or_else_the_option_must(read):
+    options = {"start": START, "unit": "h"}
+    assert read("a,b,due\n1,2,02/01/2027\n1,2,01/13/2027\n", **options).jobs[0].due == 22 * 24 - 6
+    with pytest.raises(InputError, match=r"row 2, column C.*--dates dmy"):
+        read("a,b,due\n1,2,02/01/2027\n", **options)
+    assert read("a,b,due\n1,2,02/01/2027\n", dates="dmy", **options).jobs[0].due == -8 * 24 - 6
+
+
+@pytest.mark.parametrize("text", ["14.01", "0800", "261222"])
+def test_a_number_that_may_be_a_date_stays_a_number_and_the_doubt_is_named(read, text):
+    instance = read(f"a,b,due\n1,2,{text}\n")
+    assert instance.jobs[0].due == Decimal(text)
+    assert re.search(f"'{text}'.*--start", said(instance))
+
+
+def test_a_quantity_multiplies_only_times_that_are_for_each_piece(read):
+    table = "Qty,a (min{0}),lag (min{1}),b (min{0}),due (min)\n10,3,5,4,100\n"
+    assert read(table.format("/pc", "")).jobs == (Job("J1", 30, 40, 5, 100),)
+    assert read(table.format(" per piece", " per piece")).jobs == (Job("J1", 30, 40, 50, 100),)
+    whole = read(table.format("", ""))
+    assert whole.jobs == (Job("J1", 3, 4, 5, 100),)
+    assert "Not used: Qty" in said(whole)
+
+
+def test_the_wider_fields_are_used_and_their_lookalikes_only_named(read):
+    assert read("a,b,Weight,Release,Max lag,due\n1,2,5,7,6,\n").jobs == (Job("J1", 1, 2, 0, None, 5, 7, 6),)
+    for header, cell in ("Weight (kg)", "12"), ("Weight", "12 kg"), ("Priority", "12"):
+        instance = read(f"a,b,{header},due\n1,2,{cell},3\n")
+        assert instance.jobs[0].weight == 1
+        assert re.search(rf"Not used: {re.escape(header)} \(as weights: --columns", said(instance))
+    assert read("a,b,Priority,due\n1,2,4,3\n", columns="weight=Priority").jobs[0].weight == 4
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,a,b,due\nWeek 1,,,\nA,30,40,100\n\nWeek 2,,,\nB,50,20,200\n",
+        "id,a,b,due\nA,30,40,100\nid,a,b,due\nB,50,20,200\n",
+        "id,a,b,due\nA,30,40,100\nSubtotal,30,40,\nB,50,20,200\nSubtotal,50,20,\nGrand total,80,60,\n",
+        "id,a,b,due\nA,30,40,100\n\n\nB,50,20,200\n\nPrinted 2027-01-04,,,\n",
+        ",Machine,,\nid,1,2,due\nA,30,40,100\nB,50,20,200\n",
+    ],
+)
+def test_structure_is_not_jobs_and_hides_none(read, text):
+    assert read(text).jobs == TWO
+
+
+def test_a_merged_header_gives_its_unit_to_each_column_below_it(read):
+    instance = read(",Minutes,,Hours\nid,a,b,due\nA,30,40,2\n")
+    assert instance.jobs == (Job("A", 30, 40, 0, 120),)
+
+
+def test_rows_of_one_order_are_separate_jobs(read):
+    instance = read("Order,a,b,due\n7,1,2,3\n8,1,2,3\n7,4,5,6\n")
+    assert [job.id for job in instance.jobs] == ["7 (1)", "8", "7 (2)"]
+
+
+def test_a_third_machine_is_refused_until_two_are_named(read):
+    text = "Machine 1,Machine 2,Machine 3,Due\n1,2,3,4\n"
+    with pytest.raises(InputError, match=r"row 1, column C.*--columns"):
+        read(text)
+    assert read(text, columns="a=Machine 1,b=Machine 3").jobs == (Job("J1", 1, 3, 0, 4),)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a (min),b (ticks),due (min)\n1,2,3\n", "row 1, column B.*no unit that lagflow knows"),
+        ("a (minuuttia),b (minuuttia),due (tuntia)\n1,2,3\n", "row 1, column A.*no unit that lagflow knows"),
+        ("a (min),b (shifts),due (min)\n1,2,3\n", "row 1, column B.*different units"),
+        ("a (pcs/h),b (pcs/h),due\n1,2,3\n", "row 1, column A.*pieces in a time"),
+        ("a,b,due\n1:30,0:45,8:00\n50,1,3\n", "row 1, column A.*--unit min"),
+        ("id,a,b,due\nA,30,40,100\n\nRush,25,,\n", "row 4, column C"),
+        ("id,a,b,due\nA,30,40,100\n\nRush,ca. 25,tbd,today\n", "row 4, column B"),
+        ("a,b,lag,max lag,due\n1,2,5,4,9\n", "row 2, column D"),
+        ("a,b,weight,due\n1,2,-1,9\n", "row 2, column C.*negative"),
+    ],
+)
+def test_what_would_bend_a_job_is_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_the_read_back_names_each_column_and_the_machines_keep_their_names(read):
+    text = "Order,Customer,Saw (min),Drying (min),Paint (min),Ship date\nA,Ash,30,5,40,2027-01-14\n"
+    instance = read(text, columns="a=Saw,b=Paint", start=START)
+    assert instance.reading[0] == (
+        "Read 1 job, in minutes: Saw (min), then Drying (min), then Paint (min); due by Ship date; named by Order."
+    )
+    assert "Not used: Customer." in instance.reading
+    assert instance.machines == ("Saw", "Paint")
