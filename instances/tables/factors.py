@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 
 from lagflow.instances.errors import quoted
@@ -61,7 +62,7 @@ def _numbers(name: str, rows: Sequence[Row], reading: Reading) -> dict[int, Numb
     for place, row in enumerate(rows):
         try:
             if not is_blank(cell := _without_pieces(row[column])):
-                found[place] = checked_field("weight", to_six_places(min(number_in(cell, mark), 10**18))) or 0
+                found[place] = checked_field("weight", to_six_places(min(number_in(cell, mark), Decimal(10**18)))) or 0
             elif name == "quantity":
                 reading.fault(row, column, "the cell is blank. Fill in the number of pieces")
         except ValueError as cause:

@@ -91,6 +91,7 @@ class Tuning:
     # Multipliers. A radius is in temperatures, the scale on which multipliers shift the cloud of cheap paths
     first_softness: float = 0.3  # in job costs: about the error in the machine prices' guess
     reheated_softness: float = 0.33  # the same, after a change of graph
+    least_scales_a_total: int = 9  # a total below so many job costs sets the scale of softness itself
     cooling: float = 0.6  # of the softness: the last multipliers are then a few steps from the next
     coolings_a_stage: int = 2  # then the graph is trimmed, which makes the next sweeps cheaper
     least_softness: float = 0.08  # in job costs: below it the bound gains less than a unit a job

@@ -123,4 +123,4 @@ def _pages_of_archive(text: str) -> str:
     from email import message_from_string, policy
 
     parts = message_from_string(text.lstrip(), policy=policy.default).walk()
-    return "".join(part.get_content() for part in parts if part.get_content_type() == "text/html")  # type: ignore[attr-defined]
+    return "".join(part.get_content() for part in parts if part.get_content_type() == "text/html")

@@ -77,7 +77,8 @@ def _rows(sheet: Element, styles: Mapping[str, Style], source: str) -> Iterator[
 
 
 def _column_styles(sheet: Element) -> dict[int, str]:
-    styles, last = {}, 0
+    styles: dict[int, str] = {}
+    last = 0
     for column in sheet.iter(f"{_SS}Column"):
         first = int(column.get(f"{_SS}Index", last + 1))
         last = min(first + int(column.get(f"{_SS}Span", 0)), MOST_COLUMNS)

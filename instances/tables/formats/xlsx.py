@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from functools import partial
 from io import BytesIO
 from itertools import repeat
-from typing import Any
+from typing import Any, cast
 from zipfile import ZipFile
 
 from openpyxl import load_workbook
@@ -64,7 +64,7 @@ def xlsx_sheets(data: bytes, parts: dict[str, bytes], source: str) -> list[Sheet
             sheet.sheet_state != "visible",
             [_STALE] * is_stale,
         )
-        for sheet in values.worksheets
+        for sheet in cast(list[Any], values.worksheets)
     ]
 
 

@@ -113,7 +113,7 @@ def count_below(rising: Any, value: int) -> int:
     return low
 
 
-def total_cost(jobs: JobLists, order: Iterable[int]) -> int:
+def total_cost(jobs: Jobs[Any], order: Iterable[int]) -> int:
     """The weighted total tardiness of an order."""
     free1, free2, total = 0, jobs.ready, 0
     for job in order:

@@ -42,9 +42,10 @@ def completion_bounds(
     entries = np.empty((1 + (2 * len(narrowed.row) if paired else len(narrowed.arcs)), ORIGIN + 1), np.int32)
     entries[NO_ENTRY] = 0, 0, 0, -1, 0
     multipliers = (relaxation.multipliers * WHOLE_FLOATS).astype(np.int64)
-    by_job = (np.zeros(shape, np.int32) for shape in ((rows, count + 1), (rows * may_idle(grid.jobs), count)))
-    index = *by_job, *np.zeros((2, rows, words_for(count)), np.int64)
-    bounds = CompletionBounds(grid.moves, multipliers, from_source, relaxation.to_sink, paired, entries, *index)
+    entry_at, idling_at = np.zeros((rows, count + 1), np.int32), np.zeros((rows * may_idle(grid.jobs), count), np.int32)
+    leaving, entering = np.zeros((2, rows, words_for(count)), np.int64)
+    index = entries, entry_at, idling_at, leaving, entering
+    bounds = CompletionBounds(grid.moves, multipliers, from_source, relaxation.to_sink, paired, *index)
     _enter_arcs(narrowed, relaxation.graph.origin, bounds, np.zeros_like(narrowed.row))
     if may_idle(grid.jobs):
         bounds.leaving[:] = np.bitwise_or.reduce(bounds.leaving)

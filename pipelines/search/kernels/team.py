@@ -15,7 +15,8 @@ from lagflow.pipelines.search.kernels.compiling import Ints, inlined
 from lagflow.pipelines.search.kernels.instructions import observe, yield_processor
 from lagflow.pipelines.search.parameters import TUNING
 
-Item, Answer = TypeVar("Item"), TypeVar("Answer")
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 SPACING = 16  # between two counters, so that they share no cache line
 SPINS = TUNING.spins_before_yielding
 

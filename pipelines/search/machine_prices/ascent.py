@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -129,8 +130,8 @@ class Prices:
 
         demands = team.together(choose, members)
         supply = np.concatenate([_supply(knots, first / self._spacing) for first in self._first_uses])
-        use = _by_price(sum(demand.gradient for demand in demands))
-        covariance = _by_price(_by_price(sum(demand.covariance for demand in demands)).T)
+        use = _by_price(reduce(np.add, (demand.gradient for demand in demands)))
+        covariance = _by_price(_by_price(reduce(np.add, (demand.covariance for demand in demands))).T)
         value = choices[:, COST].sum() - supply @ prices.ravel()
         choices[:, [COST, MEAN_END]] *= self._spacing
         scale = self._spacing
@@ -153,7 +154,8 @@ class Prices:
 def _supply(knots: int, first_use: float) -> Doubles:
     """By knot: the usable time that its price applies to, in spacings."""
     ahead = np.clip(np.arange(knots) - first_use, -1, 1)
-    return np.where(ahead < 0, (1 + ahead) ** 2 / 2, 1 - (1 - ahead) ** 2 / 2)
+    supply: Doubles = np.where(ahead < 0, (1 + ahead) ** 2 / 2, 1 - (1 - ahead) ** 2 / 2)
+    return supply
 
 
 def _by_price(by_coefficient: DoubleRows) -> DoubleRows:

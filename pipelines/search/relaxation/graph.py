@@ -121,7 +121,7 @@ def tariff_of(moves: Moves, move: int, time: int) -> Tariff:
 @inlined
 def move_cost(moves: Moves, tariff: Tariff, backlog: int) -> float:
     end, arrival, due, weight = tariff
-    return weight * max(np.float32(0), moves.clock[unsigned(end + max(backlog, arrival))] - due)  # type: ignore[no-any-return]
+    return weight * max(np.float32(0), moves.clock[unsigned(end + max(backlog, arrival))] - due)  # type: ignore[return-value]
 
 
 @inlined

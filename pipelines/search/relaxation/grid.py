@@ -200,8 +200,8 @@ def least_sums(step: Ints, values: Ints) -> Ints:
 def _clock(jobs: JobArrays, size: int) -> Ints:
     """`clock_time` for every working time below `size`."""
     worked = np.arange(size)
-    closed_before = np.append(0, jobs.opens - jobs.worked_before)
-    return worked + closed_before[np.searchsorted(jobs.worked_before, worked)]
+    closed_before: Ints = np.append(0, jobs.opens - jobs.worked_before)[np.searchsorted(jobs.worked_before, worked)]
+    return worked + closed_before
 
 
 def _arrivals(jobs: JobArrays, extent: Extent, clock: Ints) -> tuple[Ints, Ints, IndexRows]:

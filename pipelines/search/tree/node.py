@@ -71,7 +71,7 @@ class Node:
 
     def grid_scale(self, context: Context) -> float:
         """A job cost, or less where so few jobs are late that it would blur them."""
-        return min(job_cost(self.grid.jobs), (self.grid_cutoff(context) + 1) / TUNING.few_jobs)
+        return min(job_cost(self.grid.jobs), (self.grid_cutoff(context) + 1) / TUNING.least_scales_a_total)
 
     def is_near(self, context: Context) -> bool:
         return self.grid_shortfall(context) < TUNING.near_shortfall * job_cost(self.grid.jobs)
@@ -82,7 +82,7 @@ class Node:
     def relaxation(self, context: Context) -> Relaxation:
         return Relaxation(self.grid.moves, self.graph, context.workers)
 
-    def follow(self, context: Context, rough_graph: Graph | None) -> None:
+    def follow(self, context: Context, rough_graph: Graph | None = None) -> None:
         """After a change of graph: moves the multipliers as those of the approximation move with the same change."""
         before, enough = self.approximation, TUNING.rough_overshoot * self.grid_cutoff(context)
         if before and rough_graph:

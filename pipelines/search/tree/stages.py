@@ -51,12 +51,13 @@ def take_half(node: Node, context: Context) -> list[Node] | None:
     """A node that came of a split shares its parent's graphs until its own turn comes."""
     if node.half_to_take is None:
         return None
-    rough, below, node.half_to_take = node.approximation, node.half_to_take, None
+    below, node.half_to_take = node.half_to_take, None
     node.graph = half(node.graph, node.grid.moves, node.split, below)
-    node.follow(
-        context,
-        rough and half(rough.rough_graph, rough.rough_grid.moves, rough.rough_split(node.split, node.grid), below),
-    )
+    if rough := node.approximation:
+        rough_split = rough.rough_split(node.split, node.grid)
+        node.follow(context, half(rough.rough_graph, rough.rough_grid.moves, rough_split, below))
+    else:
+        node.follow(context)
     return [node]
 
 
@@ -91,10 +92,11 @@ def pair(node: Node, context: Context) -> list[Node] | None:
     node.is_paired = True
     if node.is_near(context):
         node.narrow(context, node.relaxation(context))
-    rough, swaps = node.approximation, context.plan.swaps and node.grid.cost_unit == 1
-    node.follow(
-        context, rough and paired(rough.rough_grid, rough.rough_graph, context.twins, context.workers, swaps=swaps)
-    )
+    if rough := node.approximation:
+        swaps = context.plan.swaps
+        node.follow(context, paired(rough.rough_grid, rough.rough_graph, context.twins, context.workers, swaps=swaps))
+    else:
+        node.follow(context)
     return [node]
 
 
