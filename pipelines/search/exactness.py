@@ -10,3 +10,7 @@ WHOLE_FLOATS = 2**24
 # up to at most another quarter. Along an order within the cutoff, the costs then add up to at most one quarter and the
 # multipliers to one, and a label adds the multipliers that it has not earned: three quarters in all.
 LARGEST_ON_GRID = LARGEST_MULTIPLIER_SUM = WHOLE_FLOATS // 4
+
+# With larger totals, a sweep rounds three times for each job of an order: a product and two sums. Each errs by at most
+# one part in `WHOLE_FLOATS` of the cutoff plus the sizes of the multipliers. The fourth covers the errors of errors.
+ROUNDINGS_A_JOB = 4

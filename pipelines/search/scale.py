@@ -60,10 +60,8 @@ def _refine(prices: Prices, record: Record) -> None:
 
 def _sweep_once(prices: Prices, grid: Grid, workers: Workers) -> None:
     """The graph sees that jobs cannot overtake or be split, which closes about half of what the prices leave."""
-    grid_cutoff = workers.record.cutoff // grid.cost_unit
-    relaxation = Relaxation(grid.moves, full_graph(grid), workers)
-    grid_bound = relaxation.bound(multipliers_from(prices.job_costs, grid), grid_cutoff)
-    workers.record.prove(grid.cost_unit * math.ceil(min(grid_bound, grid_cutoff + 1)))
+    relaxation, record = Relaxation(grid.moves, full_graph(grid), workers), workers.record
+    record.prove(math.ceil(relaxation.bound_of_any_size(multipliers_from(prices.job_costs, grid), record.cutoff)))
 
 
 def _heats_for(record: Record, seconds: float) -> Iterator[float]:

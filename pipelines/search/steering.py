@@ -6,6 +6,7 @@ import numpy as np
 
 from lagflow.pipelines.outcome import StopReason
 from lagflow.pipelines.search.basics.record import Record
+from lagflow.pipelines.search.exactness import LARGEST_ON_GRID
 from lagflow.pipelines.search.heuristics.annealing import short_runs
 from lagflow.pipelines.search.kernels.jobs import as_arrays
 from lagflow.pipelines.search.kernels.team import Team, Workers, usable_cpus
@@ -43,7 +44,8 @@ def _search(plan: Plan, workers: Workers, memory: int, random: np.random.Generat
             branch_and_bound(grid, prices.job_costs, plan, workers, memory, random)
         record.stop(StopReason.MEMORY_LIMIT)
         return
-    grid = exact_grid(record.jobs, record.best, memory) if count <= TUNING.most_jobs_in_a_graph else None
-    if grid and count <= TUNING.most_jobs_to_prove and grid.effort <= TUNING.most_tree_effort:
+    grid = exact_grid(record.jobs, memory) if count <= TUNING.most_jobs_in_a_graph else None
+    may_prove = count <= TUNING.most_jobs_to_prove and record.best < LARGEST_ON_GRID
+    if grid and may_prove and grid.effort <= TUNING.most_tree_effort:
         branch_and_bound(grid, prices.job_costs, plan, workers, memory, random)
     narrow_the_gap(jobs, prices, grid, workers, random)

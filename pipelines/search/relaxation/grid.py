@@ -8,14 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagflow.pipelines.search.basics.jobs import (
-    JobLists,
-    after_work,
-    has_max_lags,
-    horizon,
-    may_idle,
-    working_time,
-)
+from lagflow.pipelines.search.basics.jobs import JobLists, has_max_lags, horizon, may_idle, working_time
 from lagflow.pipelines.search.basics.orders import johnson_is_quickest, johnson_order
 from lagflow.pipelines.search.basics.reduction import rounded, weight_unit_for
 from lagflow.pipelines.search.exactness import LARGEST_ON_GRID
@@ -87,9 +80,9 @@ def finest_grid(jobs: JobLists, best: int, memory: int, unit: int = 1) -> Grid |
     return grid_of(rounded(jobs, unit, weight_unit), unit * weight_unit)
 
 
-def exact_grid(jobs: JobLists, best: int, memory: int) -> Grid | None:
-    """The grid that rounds nothing, if it fits."""
-    is_small = _least_unit(jobs, best) == 1 and max(best, *jobs.weight) < LARGEST_ON_GRID
+def exact_grid(jobs: JobLists, memory: int) -> Grid | None:
+    """The grid that rounds nothing, if it fits. Totals on it may pass `LARGEST_ON_GRID`."""
+    is_small = _least_unit(jobs, 0) == 1 and max(jobs.weight) < LARGEST_ON_GRID
     return grid_of(jobs) if is_small and _excess(jobs, TUNING.most_exact_effort, memory) <= 1 else None
 
 
@@ -160,9 +153,22 @@ def _steps(jobs: JobArrays) -> Ints:
 
 
 def _latest_end1(jobs: JobLists | JobArrays) -> int:
-    """In working time. Machine 1 idles for a maximal lag only while it works off backlog that the jobs built up."""
-    held = after_work(jobs, jobs.ready, sum(jobs.lag) + sum(jobs.b)) if has_max_lags(jobs) else 0
-    return int(working_time(jobs, max(jobs.release)) + sum(jobs.a) + working_time(jobs, held))
+    """In working time."""
+    held = _longest_hold(jobs) if has_max_lags(jobs) else 0
+    return int(working_time(jobs, max(jobs.release)) + sum(jobs.a) + held)
+
+
+def _longest_hold(jobs: JobLists | JobArrays) -> int:
+    """How long machine 1 may idle for maximal lags in all. It does so only to work off backlog that the jobs built up.
+
+    It also idles for no more than the backlog that one job may leave, less what the next may start with. No pairing
+    makes those differences larger in sum than that of the largest with the smallest.
+    """
+    ready, limits = working_time(jobs, jobs.ready), [*map(int, jobs.max_lag)]
+    left = sorted([ready, *(limit + int(b) for limit, b in zip(limits, jobs.b, strict=True))], reverse=True)
+    allowed = sorted(limit + int(a) for limit, a in zip(limits, jobs.a, strict=True))
+    in_pairs = sum(max(0, backlog - most) for backlog, most in zip(left, allowed, strict=False))
+    return int(min(in_pairs, ready + sum(jobs.lag) + sum(jobs.b)))
 
 
 def _extent(jobs: JobArrays) -> Extent:

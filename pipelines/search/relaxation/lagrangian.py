@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lagflow.pipelines.search.exactness import LARGEST_MULTIPLIER_SUM, WHOLE_FLOATS
+from lagflow.pipelines.search.exactness import LARGEST_MULTIPLIER_SUM, ROUNDINGS_A_JOB, WHOLE_FLOATS
 from lagflow.pipelines.search.kernels.compiling import Doubles, Floats
 from lagflow.pipelines.search.kernels.team import Workers, new_counters
 from lagflow.pipelines.search.parameters import TUNING
@@ -63,6 +63,11 @@ class Relaxation:
         largest = 2 * np.abs(multipliers).sum() + cutoff + 32
         parts = 2 ** max(0, math.floor(math.log2(WHOLE_FLOATS / largest)))
         return self.value(np.trunc(multipliers * parts) / parts, 0.0)
+
+    def bound_of_any_size(self, multipliers: Doubles, cutoff: int) -> float:
+        """A bound where floats cannot hold the sums, which gives away the most that rounding may have added."""
+        largest = cutoff + np.abs(multipliers).sum()
+        return self.value(multipliers, 0.0) - ROUNDINGS_A_JOB * len(multipliers) * float(largest) / WHOLE_FLOATS
 
     def sample(self, size: int, random: np.random.Generator, checkpoints: int = 0) -> Sample:
         paths = SoftPaths(self.graph, self.moves, self._earned, self.to_sink, self._softness)
