@@ -8,6 +8,7 @@ from hypothesis import settings
 NO_DATA = "LAGFLOW_TEST_DATA is not set"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the search does, where it is the first to import numpy
 os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 
 

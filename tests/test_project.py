@@ -13,17 +13,27 @@ import pytest
 from support import CHECKOUT
 
 LAYERS = ["instances", "modelgen", "pipelines", "cli"]
+SEARCH_LAYERS = [
+    *("exactness", "parameters", "plan", "basics", "kernels", "heuristics", "machine_prices"),
+    *("relaxation", "enumeration", "tree", "scale", "steering"),
+]
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_one_way(layer):
-    imported = set()
-    for path in (CHECKOUT / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                imported |= {f"{getattr(node, 'module', '')}.{alias.name}".lstrip(".") for alias in node.names}
-    used = {name.split(".")[1] for name in imported if name.startswith("lagflow.")}
-    assert layer in used <= set(LAYERS[: LAYERS.index(layer) + 1])
+@pytest.mark.parametrize(("package", "layers"), [("lagflow", LAYERS), ("lagflow.pipelines.search", SEARCH_LAYERS)])
+def test_imports_point_one_way(package, layers):
+    for place, layer in enumerate(layers):
+        folder, imported = CHECKOUT.joinpath(*package.split(".")[1:], layer), set()
+        for path in folder.rglob("*.py") if folder.is_dir() else [folder.with_suffix(".py")]:
+            for node in ast.walk(ast.parse(path.read_text())):
+                if isinstance(node, ast.Import | ast.ImportFrom):
+                    imported |= {f"{getattr(node, 'module', '')}.{alias.name}".lstrip(".") for alias in node.names}
+        used = {name.removeprefix(f"{package}.").split(".")[0] for name in imported if name.startswith(f"{package}.")}
+        assert used <= set(layers[: place + 1]), layer
+
+
+def test_every_part_of_the_search_has_a_layer():
+    parts = {path.stem for path in (CHECKOUT / "pipelines" / "search").iterdir() if not path.name.startswith("_")}
+    assert parts == set(SEARCH_LAYERS)
 
 
 @pytest.mark.parametrize("layer", LAYERS)
@@ -71,6 +81,14 @@ def test_the_python_examples(here):
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert done.stdout.splitlines() == re.findall(r"print\(.*# (.*)", program)
+
+
+def test_every_public_name_is_in_the_manual():
+    sources = [path for layer in LAYERS for path in (CHECKOUT / layer).rglob("*.py")]
+    lists = [found for path in sources for found in re.findall(r"__all__ = (\[.*?\])", path.read_text(), re.DOTALL)]
+    names = {name for each in lists for name in ast.literal_eval(each)}
+    assert {"Instance", "Plan"} <= names
+    assert names <= set(re.findall(r"\w+", (CHECKOUT / "docs" / "python.md").read_text()))
 
 
 def test_every_link_in_the_manual_leads_somewhere():

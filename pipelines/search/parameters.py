@@ -16,7 +16,7 @@ class Tuning:
     grace_seconds: float = 0.4  # for a kernel to return after a stop
 
     # Threads
-    least_effort_a_thread: int = 100_000  # waking a thread takes about half as long
+    least_effort_a_thread: int = 300_000  # several times what waking a thread takes
     chunks_a_thread: int = 200  # of a sweep: the chunks in work then span well under a job's length
     least_chunk_effort: int = 8_000  # far more than handing a chunk over takes
     rows_an_owner: int = 8  # in trimming: a row's arcs should reach many owners

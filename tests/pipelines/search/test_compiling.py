@@ -1,8 +1,16 @@
 """When kernels are compiled and where they are kept, seen from fresh processes."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
+
+import pytest
+
+from lagflow.pipelines.search.kernels.cache import KernelFile
+
+from support import CHECKOUT, lagflow
 
 PRELUDE = """
 import sys
@@ -70,3 +78,57 @@ def test_the_cache_falls_back_to_a_private_temporary_folder(tmp_path):
     assert printed(start(code, **places))[0].startswith(str(private))
     private.chmod(0o777)
     assert printed(start(code, **places)) == ["None"]
+
+
+SOLVE = "outcome = run(HARD, Monitor(on_notice=print)); print(outcome.stop_reason, outcome.bound)"
+FOLDER = "from lagflow.pipelines.search.kernels.cache import cache_folder; print(cache_folder())"
+SMALL_KERNELS = "relaxation.graph._place_strips", "heuristics.walking.fill_states", "enumeration.links.fill_costs"
+
+
+@pytest.fixture
+def filled(tmp_path):
+    """A copy of a sound cache, and what a search prints with it."""
+    answer = printed(start(SOLVE))[-1]
+    own, copy = (Path(printed(start(FOLDER, **place))[0]) for place in ({}, {"NUMBA_CACHE_DIR": tmp_path}))
+    shutil.copytree(own, copy, dirs_exist_ok=True)
+    return copy, answer
+
+
+def test_cut_empty_and_foreign_files_are_compiled_again(filled, tmp_path):
+    folder, _ = filled
+    cut, empty, foreign = (folder / name for name in SMALL_KERNELS)
+    foreign.write_bytes(cut.read_bytes())
+    cut.write_bytes(cut.read_bytes()[:-100])
+    empty.write_bytes(b"")
+    (folder / "junk.nbi").write_text("junk")
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    arguments = "solve", CHECKOUT / "examples" / "orders.csv", "-o", tmp_path / "plan.html"
+    first, second = (lagflow(*arguments, env=variables) for _ in range(2))
+    assert all("Optimal: total tardiness 260" in done.stdout for done in (first, second))
+    assert (first.stderr.count("Compiling"), second.stderr.count("Compiling")) == (1, 0)
+
+
+def test_a_full_disk_costs_one_warning_and_leaves_no_part_of_a_file(filled, tmp_path):
+    folder, answer = filled
+    (folder / SMALL_KERNELS[0]).unlink()
+    before = set(folder.iterdir()) - {folder / "filled"}
+    quota = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))\n"
+    notice, warning, verdict = printed(start(quota + SOLVE, NUMBA_CACHE_DIR=tmp_path))
+    assert (notice[:9], verdict) == ("Compiling", answer)
+    assert "could not be kept (File too large" in warning
+    assert set(folder.iterdir()) == before
+
+
+def test_another_processor_has_its_own_folder_and_its_files_are_not_trusted(filled, tmp_path):
+    folder, _ = filled
+    variables = {"NUMBA_CACHE_DIR": tmp_path, "NUMBA_CPU_NAME": "generic"}
+    other = Path(printed(start(FOLDER, **variables))[0])
+    assert other != folder
+    shutil.copy(folder / SMALL_KERNELS[0], other / SMALL_KERNELS[0])
+    assert KernelFile(other, SMALL_KERNELS[0]).load_overload(None, None) is None
+
+
+def test_the_switch_that_turns_numba_off_does_not_stop_the_search(filled, tmp_path):
+    folder, answer = filled
+    (folder / SMALL_KERNELS[1]).unlink()
+    assert printed(start(SOLVE, NUMBA_CACHE_DIR=tmp_path, NUMBA_DISABLE_JIT=1))[-1] == answer
