@@ -1,5 +1,9 @@
-"""Start-up time, reading time at 2,000 and 20,000 jobs, and the cost of refusing a file past a limit."""
+"""Start-up time, reading time at 2,000 and 20,000 jobs, and the cost of refusing a file past a limit.
 
+LibreOffice writes the other kinds of workbook.
+"""
+
+import subprocess
 import sys
 import tempfile
 import timeit
@@ -10,10 +14,17 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from lagflow.instances import generate, read_instance, write_instance
-from lagflow.pipelines import score
-from lagflow.pipelines.report import save_result
 
 from measuring import LAGFLOW, measure, side_by_side
+
+
+CONVERTED = ("xlsx", "xls", "ods", "html")
+
+
+def convert(table: Path) -> None:
+    for suffix in CONVERTED:
+        command = ["soffice", "--headless", "--convert-to", suffix, "--outdir", table.parent, table]
+        subprocess.run(command, check=True, capture_output=True)
 
 
 def start_up() -> None:
@@ -29,11 +40,11 @@ def growth(folder: Path) -> None:
     for jobs in 2_000, 20_000:
         instance = generate(jobs, "hard")
         write_instance(instance, folder / f"{jobs}.json")
-        for suffix in "csv", "xlsx":
-            save_result(score(instance), folder / f"{jobs}.{suffix}")
-        (folder / f"{jobs}.txt").write_text((folder / f"{jobs}.csv").read_text().replace(",", " "))
+        rows = "".join(f"{job.id},{job.a},{job.b},{job.lag},{job.due}\n" for job in instance.jobs)
+        (folder / f"{jobs}.csv").write_text("id,a,b,lag,due\n" + rows)
+        convert(folder / f"{jobs}.csv")
     print("| Format | 2,000 jobs (s) | 20,000 jobs (s) | Ratio |\n|:--|--:|--:|--:|")
-    for suffix in "json", "csv", "txt", "xlsx":
+    for suffix in "json", "csv", *CONVERTED:
         reads = (partial(read_instance, folder / f"{jobs}.{suffix}") for jobs in (2_000, 20_000))
         small, large = (min(timeit.repeat(read, "gc.enable()", number=1, repeat=3)) for read in reads)
         print(f"| {suffix} | {small:.3f} | {large:.3f} | {large / small:.1f} |")
@@ -49,6 +60,9 @@ def write_oversized(folder: Path) -> None:
     (folder / "60 MB.csv").write_text("1" * 60 * 2**20)
     with zipfile.ZipFile(folder / "unpacks to 500 MB.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", b" " * 500 * 2**20)
+    (folder / "60,000 jobs.csv").write_text("a,b,due\n" + "".join(f"{job},2,3\n" for job in range(60_000)))
+    convert(folder / "60,000 jobs.csv")
+    (folder / "nested tables.html").write_text("<table><tr><td>" * (just_under // 15))
     write_instance(generate(20_000), folder / "model too large.json")
 
 

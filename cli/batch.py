@@ -1,7 +1,7 @@
 """`lagflow batch`."""
 
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Annotated
 
@@ -10,12 +10,13 @@ from typer import Argument, Context, Exit, Option
 from lagflow.cli import console, options
 from lagflow.cli.files import DASH, open_input
 from lagflow.instances.documents import dump_json
-from lagflow.instances.errors import InputError, printable, quoted
+from lagflow.instances.errors import InputError, LagflowError, printable, quoted, warn
 from lagflow.instances.options import ReadingOptions
 from lagflow.instances.problem import Instance
 
 # What a Slurm task must not be told: the script sets the first two itself.
 _NOT_FOR_TASKS = {"workers", "shard", "slurm", "tasks", "sbatch_options", "dry_run", "json"}
+_IN_READING = {"shop", *(field.name for field in fields(ReadingOptions))}
 
 
 @options.reads_instances
@@ -69,6 +70,7 @@ def batch(
     from lagflow.cli.batch_log import run_and_show
     from lagflow.pipelines import Settings
     from lagflow.pipelines.batch import plan_batch, submit, write_slurm_script
+    from lagflow.pipelines.batch.running import check_solvers
     from lagflow.pipelines.inputs import instance_in
 
     paths = paths or [DASH]
@@ -100,8 +102,12 @@ def batch(
     code, counts = 0, {"planned": len(plan.runs), "already_done": len(plan.runs) - len(plan.pending)}
     document: dict[str, object] = {**counts, "left": len(plan.pending), "bad_instances": plan.faults}
     if slurm and plan.pending:
+        try:
+            check_solvers(plan.pending)
+        except LagflowError as missing:  # the nodes may have what this machine lacks
+            warn(f"{missing} Unless the nodes have it, every task will stop at once.")
         lines = options.parse_pairs(sbatch_options)
-        script = write_slurm_script(plan, _task_command(context), tasks=tasks, workers=workers, options=lines)
+        script = write_slurm_script(plan, _task_command(context, reading), tasks=tasks, workers=workers, options=lines)
         console.tell(f"Wrote {printable(str(script))}.")
         document |= {"script": printable(str(script)), "job": None if dry_run else submit(script)}
         if not (dry_run or json):
@@ -131,16 +137,16 @@ def _program_path(path: Path) -> Path:
     return path.absolute() if path.exists() else path
 
 
-def _task_command(context: Context) -> list[str]:
-    """This very command again, with paths that hold from any folder."""
+def _task_command(context: Context, reading: ReadingOptions) -> list[str]:
+    """This very command again, with paths that hold from any folder and a shop that holds at any later time."""
     words = [sys.executable, "-P", "-m", "lagflow.cli", "batch"]
     words += (str(Path(path).absolute()) for path in context.params["paths"])
     for option in context.command.params:
         value = context.params.get(option.name or "")
-        if option.name in ("paths", *_NOT_FOR_TASKS) or value is None or value is False:
+        if option.name in ("paths", *_NOT_FOR_TASKS, *_IN_READING) or value is None or value is False:
             continue
         for each in value if isinstance(value, list | tuple) else [value]:
             if option.name in ("output", "keep", "solver_path"):
                 each = _program_path(Path(each)) if option.name == "solver_path" else Path(each).absolute()
             words.append(option.opts[-1] if each is True else f"{option.opts[-1]}={each}")
-    return words
+    return words + reading.arguments()

@@ -1,3 +1,4 @@
+import gzip
 import json
 from dataclasses import replace
 from decimal import Decimal
@@ -91,3 +92,12 @@ def test_each_wider_field_needs_format_2_and_changes_the_digest_and_no_label_doe
         assert json.loads(path.read_text())["format"] == f"lagflow-instance/{1 if instance is labelled else 2}"
         again = read_instance(path)
         assert (again, again.unit, again.machines) == (instance, instance.unit, instance.machines)
+
+
+def test_the_size_limit_counts_unpacked_bytes(tmp_path):
+    document = b'{"jobs": [{"a": 1, "b": 2, "due": 0}]}'
+    (tmp_path / "small.json.gz").write_bytes(gzip.compress(document))
+    (tmp_path / "large.json.gz").write_bytes(gzip.compress(document + b" " * 51 * 2**20, 1))
+    assert len(read_instance(tmp_path / "small.json.gz").jobs) == 1
+    with pytest.raises(InputError, match="unpacked, is past the limit"):
+        read_instance(tmp_path / "large.json.gz")

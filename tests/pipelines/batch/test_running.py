@@ -112,3 +112,10 @@ def test_shards_share_a_folder_at_the_same_time(instances):
     logs = [shard.communicate()[1] for shard in shards]
     assert [log.count("Optimal") for log in logs] == [7, 7, 6]
     assert len(saved()) == 20
+
+
+def test_a_missing_solver_is_named_once_before_any_run(instances):
+    missing = "--solver", "cbc,builtin", "--solver-path", "no-such-cbc"
+    assert lagflow(*BATCH, *missing, code=1).stderr.count("no-such-cbc") == 1
+    assert not saved()
+    assert lagflow(*BATCH, *missing, "--slurm", "--dry-run").stderr.count("no-such-cbc") == 1

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -168,3 +169,17 @@ def test_a_refusal_names_the_script(here, monkeypatch):
     assert next(here.glob("results/slurm/*.sbatch")).name in message
     lagflow(*command, "--sbatch-option", "partition=a\nreboot", code=2)
     lagflow(*command, "--sbatch-option", "array=0-9", code=2)
+
+
+def test_a_task_reads_the_shop_as_it_was_when_submitted(here):
+    """A task that starts an hour later must not plan from another "now", nor need the shop file."""
+    (here / "orders.csv").write_text("id,a,b,lag,due\nA,30,20,5,40\n-B,10,25,0,30\n")
+    (here / "shop.toml").write_text('unit = "min"\nhours = "Mon-Fri 06:00-14:00"\nlags_pause = true\n')
+    shop = "--shop", "shop.toml", "--start", "now", "--no-lags-pause", "--first=-B", "--visible-only"
+    lagflow("batch", "orders.csv", *shop, "-o", "results", "--slurm", "--dry-run")
+    [path] = here.glob("results/slurm/*.sbatch")
+    assert re.search(r"--start=\d{4}-", path.read_text())
+    (here / "shop.toml").unlink()
+    subprocess.run(["bash", path], cwd="/", env=os.environ | {"SLURM_ARRAY_TASK_ID": "0"}, check=True)
+    [result] = map(read_result, here.glob("results/*.json"))
+    assert (result.status, result.sequence, result.instance.calendar.lags_pause) == ("optimal", ("-B", "A"), False)

@@ -127,3 +127,10 @@ def test_the_latex_compiles(tmp_path, study):
             ["pdflatex", "-halt-on-error", "tables.tex"], cwd=tmp_path, capture_output=True, input=b""
         )
         assert done.returncode == 0, done.stdout[-600:]
+
+
+def test_a_plan_with_edited_positions_says_so_and_can_follow_them(tmp_path):
+    save_result(score(instance_of((1, 2, 0, 3), (4, 5, 0, 6), (7, 8, 0, 9))), path := tmp_path / "plan.csv")
+    path.write_text(path.read_text().replace("\n1,J1", "\n9,J1"))
+    assert "--order-by position" in lagflow("evaluate", path).stdout
+    assert [job.id for job in read_instance(path, order_by="position").jobs] == ["J2", "J3", "J1"]
