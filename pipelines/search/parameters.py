@@ -71,7 +71,7 @@ class Tuning:
     # The grid
     most_jobs_to_round: int = 80  # with more, a coarse grid loses more than the machine prices do
     most_jobs_to_prove: int = 200  # with more, annealing gains more than a tree in the same time
-    most_jobs_in_a_graph: int = 400  # up to here, one sweep is still worth its time
+    most_jobs_in_a_graph: int = 1_000  # with more, the arcs seldom fit in memory
     most_rows: int = 40_000  # each has an arc for every job
     most_rounded_effort: int = 150_000_000  # of a sweep: a few tenths of a second, as a proof needs hundreds
     most_tree_effort: int = 500_000_000  # the same without rounding, which is worth more

@@ -103,7 +103,7 @@ def test_a_damaged_result_is_done_again_and_a_newer_one_is_left_alone(instances)
     first, second, *_ = sorted(Path("results").iterdir())
     first.write_text("{")
     assert "9 done before, 1 to do" in lagflow("batch", "instances", "-o", "results").stderr
-    second.write_text('{"format": "lagflow-result/2"}')
+    second.write_text('{"format": "lagflow-result/99"}')
     assert "newer" in lagflow("batch", "instances", "-o", "results", code=2).stderr
 
 

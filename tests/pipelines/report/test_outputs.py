@@ -16,7 +16,7 @@ from lagflow.instances.errors import printable
 from lagflow.pipelines import Method, score
 from lagflow.pipelines.report import read_study, render_result, render_study, save_result
 
-from support import CHECKOUT, HOSTILE_IDS, hostile_instance, instance_of
+from support import CHECKOUT, HOSTILE_IDS, hostile_instance, instance_of, lagflow
 
 RESULT = score(hostile_instance())
 SHOWN_IDS = {printable(name) for name in HOSTILE_IDS}

@@ -95,17 +95,17 @@ def filled(tmp_path):
 
 
 def test_cut_empty_and_foreign_files_are_compiled_again(filled, tmp_path):
-    folder, _ = filled
+    folder, answer = filled
     cut, empty, foreign = (folder / name for name in SMALL_KERNELS)
     foreign.write_bytes(cut.read_bytes())
     cut.write_bytes(cut.read_bytes()[:-100])
     empty.write_bytes(b"")
     (folder / "junk.nbi").write_text("junk")
     variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    arguments = "solve", CHECKOUT / "examples" / "orders.csv", "-o", tmp_path / "plan.html"
-    first, second = (lagflow(*arguments, env=variables) for _ in range(2))
-    assert all("Optimal: total tardiness 260" in done.stdout for done in (first, second))
-    assert (first.stderr.count("Compiling"), second.stderr.count("Compiling")) == (1, 0)
+    example = lagflow("solve", CHECKOUT / "examples" / "orders.csv", "-o", tmp_path / "plan.html", env=variables)
+    assert example.stdout.startswith("Optimal: total tardiness 260")
+    first, second = (printed(start(SOLVE, NUMBA_CACHE_DIR=tmp_path)) for _ in range(2))
+    assert (first[0][:9], first[1:], second) == ("Compiling", [answer], [answer])
 
 
 def test_a_full_disk_costs_one_warning_and_leaves_no_part_of_a_file(filled, tmp_path):

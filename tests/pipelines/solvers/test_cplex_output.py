@@ -6,7 +6,7 @@ from lagflow.pipelines.solvers.adapter import Log
 from lagflow.pipelines.solvers.cplex import Cplex
 
 READINGS = {
-    "optimal": {"stop_reason": "finished", "best": 38752, "bound": 38752, "nodes": 16132, "seconds": 39.22},
+    "optimal": {"stop_reason": "finished", "best": 38752, "is_closed": True, "nodes": 16132, "seconds": 39.22},
     "optimal-at-root": {"stop_reason": "finished", "best": 71, "bound": 71, "nodes": 0},
     "infeasible": {"stop_reason": "model_infeasible", "best": None},
     "time-limit-with-incumbent": {

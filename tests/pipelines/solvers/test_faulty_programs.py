@@ -12,7 +12,7 @@ ORDER = "0 x_1_1 1 0\n3 x_2_2 1 0"
 
 
 def answer(status, values, log):
-    return f"cat > solution.sol <<END\n{status}\n{values}\nEND\nprintf '{log}\\n'"
+    return f"cat > solution.sol <<END\n{status}\n{values}\nEND\nprintf 'command line - cbc model.lp\\n{log}\\n'"
 
 
 def run(folder, body, **settings):
