@@ -94,22 +94,27 @@ def test_every_path_runs_a_tracked_job_once(case):
     assert (relaxation.sample(200, np.random.default_rng(1)).uses[:, 3] == 1).all()
 
 
-def test_pairing_drops_only_pairs_that_a_swap_matches_or_beats(case):
-    times, grid, graph, workers, _ = case
-    arcs = [arcs_in(grid, paired(grid, graph, NO_TWINS, workers, swaps=swaps)) for swaps in (False, True)]
-    rows, next_job = paired(grid, graph, NO_TWINS, workers).row, {strip: job for strip, job, *_ in arcs[0]}
+def dropped_pairs(grid, graph, workers):
+    """Each (row, backlog, job, next job) that the swap rule takes away."""
+    graphs = [paired(grid, graph, NO_TWINS, workers, swaps=swaps) for swaps in (False, True)]
+    next_job = {strip: job for strip, job, *_ in arcs_in(grid, graphs[0])}
     every, kept = (
         {
-            (int(rows[strip]), backlog, job, next_job[target])
-            for strip, job, target, first, last in own
+            (int(own.row[strip]), backlog, job, next_job[target])
+            for strip, job, target, first, last in arcs_in(grid, own)
             if max(job, next_job.get(target, JOBS)) < JOBS
             for backlog in range(first, last + 1)
         }
-        for own in arcs
+        for own in graphs
     )
+    return every - kept
+
+
+def test_pairing_drops_only_pairs_that_a_swap_matches_or_beats(case):
+    times, grid, graph, workers, _ = case
     sets = [[job for job in range(JOBS) if members >> job & 1] for members in range(2**JOBS)]
     sums = [(sum(times.a[job] for job in jobs), sum(times.weight[job] for job in jobs)) for jobs in sets]
-    dropped = every - kept
+    dropped = dropped_pairs(grid, graph, workers)
     assert dropped
     for time, backlog, one, two in dropped:
         (after, cost), (swapped, swapped_cost) = (run(times, pair, time, backlog) for pair in ((one, two), (two, one)))
@@ -118,6 +123,20 @@ def test_pairing_drops_only_pairs_that_a_swap_matches_or_beats(case):
         assert swapped_cost + max(0, swapped - after) * weight_left <= cost
         is_dropped_both_ways = (time, backlog, two, one) in dropped
         assert not is_dropped_both_ways
+
+
+def test_jobs_that_skip_machine_1_do_not_mislead_the_swap_rule():
+    """Each takes a row but no time, so a row stands for several times."""
+    for seed in range(30):
+        draw = Random(seed).randint
+        a, b, lag, due = (tuple(draw(0, most) for _ in range(JOBS)) for most in (2, 4, 2, 14))
+        times = WholeTimes((0, 0, *a[2:]), b, lag, due)
+        grid = grid_of(jobs_of(times))
+        dropped = dropped_pairs(grid, full_graph(grid), workers_for(times))
+        for *before, one, two in permutations(range(JOBS), 2 + seed % 4):
+            row, time = sum(max(1, times.a[job]) for job in before), sum(times.a[job] for job in before)
+            if (row, backlog := run(times, before, 0, 0)[0], one, two) in dropped:
+                assert run(times, (two, one), time, backlog)[1] <= run(times, (one, two), time, backlog)[1]
 
 
 def path_cost(grid, graph, order):
@@ -143,8 +162,9 @@ def path_cost(grid, graph, order):
 
 @pytest.mark.parametrize("features", [(), *zip(JOB_FEATURES), ("release", "max_lag"), JOB_FEATURES])
 def test_every_order_is_a_path_that_costs_no_more(features):
-    for seed in range(60):
+    for seed in range(400 if features == ("hours",) else 60):
         times = replace(small_times(seed, features, jobs=(3, 4)), ready=(0, seed % 4 * seed // 5))
+        times = replace(times, a=(0, 0, *times.a[2:]) if seed % 3 == 2 else times.a)
         times = replace(times, due=tuple(max(0, due) for due in times.due))
         grid = grid_of(jobs_of(times)._replace(ready=times.ready[1]))
         graph, is_exact = full_graph(grid), 0 not in (*times.a, *times.b)
