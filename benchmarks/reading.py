@@ -17,7 +17,6 @@ from lagflow.instances import generate, read_instance, write_instance
 
 from measuring import LAGFLOW, measure, side_by_side
 
-
 CONVERTED = ("xlsx", "xls", "ods", "html")
 
 

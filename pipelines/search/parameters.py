@@ -26,7 +26,6 @@ class Tuning:
     quick_finish_runs: int = 15_000  # jobs run: a few milliseconds, which is less than loading the kernels takes
 
     # Annealing. A heat is a temperature in job costs
-    most_jobs_in_short_runs: int = 80  # with more, one long run finds better orders
     moves_a_pair: int = 100  # of jobs, in a short run: it then finds the optimum of 20 jobs more often than not
     effort_a_move: int = 50  # as measured
     cooling_stages: int = 12  # of a short run
@@ -129,8 +128,8 @@ class Tuning:
     passes_before_refining: tuple[int, int] = (15, 100)  # about what a split costs
     passes_before_pairing: tuple[int, int] = (30, 400)  # about what pairing costs
     annealing_before_split: int = 2  # in sweeps: about a tenth of the stage
-    annealing_before_pairing: int = 6
-    annealing_before_tracking: int = 5
+    annealing_before_tracking: int = 5  # the same
+    annealing_before_pairing: float = 0.008  # times the jobs squared: with more jobs the first order is further off
     annealing_before_passes: float = 0.06  # of their effort: by then beam searches find more
     splits_before_pairing: int = 6  # the first splits gain most and cost far less than pairing; later ones follow it
     paths_to_choose: int = 400  # a split or a job to track: shares are then known to a few percent

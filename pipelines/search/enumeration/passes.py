@@ -16,7 +16,7 @@ from lagflow.pipelines.search.kernels.team import Workers
 from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.relaxation.grid import Grid
 
-BYTES_A_WIDTH, BYTES_A_LINK = 1_500, 8
+FORWARD_BYTES, BACKWARD_BYTES, BYTES_A_LAYER = 800, 1_500, 8  # for each label of a pass's width
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,13 @@ class Enumerator:
     def cutoff(self) -> int:
         return self.workers.record.cutoff
 
-    @property
-    def widest(self) -> int:
-        return max(1, self.memory // (BYTES_A_WIDTH + BYTES_A_LINK * len(self.jobs.a)))
+    def widest(self, forward: bool) -> int:
+        return max(
+            1, self.memory // ((FORWARD_BYTES if forward else BACKWARD_BYTES) + BYTES_A_LAYER * len(self.jobs.a))
+        )
 
     def run(self, forward: bool, target: int, width: int) -> Pass:
-        common = self.twins, self.grid, self.bounds, self.workers, target, min(width, self.widest)
+        common = self.twins, self.grid, self.bounds, self.workers, target, min(width, self.widest(forward))
         done = search_forward(self.jobs, *common) if forward else search_backward(*common, self.memory)
         self.workers.record.count(done.labels)
         return done
@@ -98,7 +99,7 @@ class Passes:
             target, width = way.target(enumerator.cutoff), way.size + self._least_width
             done = enumerator.run(way.forward, target, width)
             way.learn(done)
-            if width > enumerator.widest and done.bound <= min(target, enumerator.cutoff):
+            if width > enumerator.widest(way.forward) and done.bound <= min(target, enumerator.cutoff):
                 self._directions.remove(way)
             yield done.bound
 

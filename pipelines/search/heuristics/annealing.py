@@ -19,15 +19,12 @@ FREE = 0.0, 0.0
 
 def improve(jobs: JobArrays, workers: Workers, effort: float, random: np.random.Generator) -> None:
     """Spends about this effort on a better order."""
-    count, moves = len(jobs.a), effort / TUNING.effort_a_move
-    if count <= TUNING.most_jobs_in_short_runs:
-        short_runs(jobs, workers, int(moves / (TUNING.moves_a_pair * count**2) + random.random()), random)
-    elif (rounds := int(moves / (TUNING.moves_a_round * count))) > count:
-        anneal_in_stretches(jobs, workers, workers.record.order, heats(rounds), random)
+    runs = effort / (TUNING.effort_a_move * TUNING.moves_a_pair * len(jobs.a) ** 2)
+    short_runs(jobs, workers, int(runs + random.random()), random)
 
 
 def short_runs(jobs: JobArrays, workers: Workers, runs: int, random: np.random.Generator) -> None:
-    """Over the whole order, from the best one or afresh. On few jobs, many of those beat one long run."""
+    """Over the whole order, from the best one or afresh. Where a proof is in reach, many beat one long run."""
     starts = workers.record.order, np.argsort(jobs.due).tolist()
     workers.team.map(lambda own: _short_run(jobs, workers.record, starts[own.integers(2)], own), random.spawn(runs))
 

@@ -32,7 +32,7 @@ def root(grid: Grid, job_costs: Doubles, context: Context, random: np.random.Gen
 
 def advance(node: Node, context: Context) -> list[Node]:
     if node.working_bytes <= context.memory:
-        for stage in (begin, take_half, settle, split, pair, track, enumerate_further):
+        for stage in (begin, take_half, settle, split, pair, track, enumerate_further, split_to_fit):
             if successors := stage(node, context):
                 return successors
     context.record.stop(StopReason.MEMORY_LIMIT)
@@ -80,14 +80,19 @@ def split(node: Node, context: Context) -> list[Node] | None:
     _seek_better_order(node, context, TUNING.annealing_before_split * node.graph.effort)
     if not context.splits and not node.is_paired and job_length(node.grid.jobs) > 2 * TUNING.rough_rows_a_job:
         node.approximation = approximation_of(node.grid, node.grid_multipliers, context.workers, node.random)
-    return [replace(node, half_to_take=below, random=node.random.spawn(1)[0]) for below in (True, False)]
+    return _halves(node)
 
 
 def pair(node: Node, context: Context) -> list[Node] | None:
     """Lets the states know the next job, once the larger graph fits."""
     if not _can_pair(node, context):
         return None
-    _seek_better_order(node, context, TUNING.annealing_before_pairing * node.graph.effort)
+    best = context.record.best
+    _seek_better_order(node, context, TUNING.annealing_before_pairing * len(context.jobs.a) ** 2 * node.graph.effort)
+    if context.record.best < best:
+        node.narrow(context, node.relaxation(context))
+        if node.bound > context.record.cutoff:
+            return [node]
     node.graph = paired(node.grid, node.graph, context.twins, context.workers, swaps=context.plan.swaps)
     node.is_paired = True
     if node.is_near(context):
@@ -123,6 +128,18 @@ def enumerate_further(node: Node, context: Context) -> list[Node] | None:
     node.effort = max(1, node.effort) * TUNING.pass_growth
     node.enumerate(context, node.narrow(context, node.relaxation(context)))
     return [node]
+
+
+def split_to_fit(node: Node, context: Context) -> list[Node] | None:
+    """Once the labels outgrow the memory, even a split that hardly raises the bound helps: it shares them out."""
+    if not node.split.contrast or node.grid.cost_unit > 1:
+        return None
+    _seek_better_order(node, context, TUNING.annealing_before_passes * node.effort)
+    return _halves(node)
+
+
+def _halves(node: Node) -> list[Node]:
+    return [replace(node, half_to_take=below, random=node.random.spawn(1)[0]) for below in (True, False)]
 
 
 def _can_pair(node: Node, context: Context) -> bool:

@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 from lagflow.instances import Calendar, Instance, Job, evaluate, generate, read_instance
 from lagflow.pipelines import Monitor, Settings, Solver, Status, StopReason, solve
 from lagflow.pipelines.search import Plan, search
+from lagflow.pipelines.search.enumeration.passes import Enumerator
+from lagflow.pipelines.search.tree import stages
 
 from oracle import FEATURES, optimum_of_all_orders, optimum_over_sets, small_times, total_in
 from support import instance_of, times_of, total_of
@@ -159,3 +161,14 @@ def test_known_answers(outside_data, folder):
                 total, bound, _ = searched(times, time_limit=0.5)
                 assert bound * times.cost_unit <= best
                 assert total * times.cost_unit >= least
+
+
+def test_labels_that_outgrow_the_memory_are_shared_out_by_splits(monkeypatch):
+    splits, halves = [], stages._halves
+    monkeypatch.setattr(stages, "_halves", lambda node: splits.append(node) or halves(node))
+    monkeypatch.setattr(Enumerator, "widest", lambda self, forward: 2)
+    for seed in range(6):
+        times = generate(11, "hard", max_lag=300, tardiness_factor=0.8, seed=seed).whole_times
+        total, bound, _ = searched(times, replace(HASTY, splitting_contrast=99, tracking_contrast=99), time_limit=20)
+        assert bound <= optimum_over_sets(times) <= total
+    assert splits
