@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
 from lagflow.instances.calendars import START_EXAMPLE
 from lagflow.instances.errors import quoted
@@ -11,11 +11,14 @@ from lagflow.instances.moments import Moment
 from lagflow.instances.tables.cells import Cell, Row
 from lagflow.instances.tables.dates import Written, fitting_orders, may_begin_with_year, time_of_day, written_date
 from lagflow.instances.tables.durations import duration_in, is_clock
+from lagflow.instances.tables.formats.sheets import DAY_ZERO
 from lagflow.instances.tables.notation import POINT, readings
 from lagflow.instances.tables.readback import Reading
 
 _DAY_AND_MONTH = re.compile(r"\d\d?\.\d\d")
 _SOME_LEAP_YEAR = date(2028, 7, 1)
+_YEAR_2000, _YEAR_2100 = 36_526, 73_051  # as a spreadsheet counts days
+_NEAR = timedelta(days=730)
 Place = tuple[str, int]  # a field, and a row's place among the jobs
 
 
@@ -25,6 +28,9 @@ def moments_in(rows: Sequence[Row], reading: Reading) -> dict[Place, Moment | No
     for name in (name for name in DATED_FIELDS if name in reading.layout.columns):
         column = reading.layout.columns[name]
         cells = {place: row[column] for place, row in enumerate(rows) if row[column]}
+        for place, moment in _day_counts(cells, name, reading).items():
+            found[name, place] = moment
+            del cells[place]
         written |= {(name, place): each for place, each in _dates(cells, name, rows, reading).items()}
         found |= {(name, place): each for place, each in _times_of_day(cells, name, reading).items()}
 
@@ -49,6 +55,26 @@ def moments_in(rows: Sequence[Row], reading: Reading) -> dict[Place, Moment | No
             found[place] = None
             fault(place, cause)
     return found | _bare_days(found, reading)
+
+
+def _day_counts(cells: dict[int, Cell], name: str, reading: Reading) -> dict[int, Moment]:
+    """A date cell that has lost its format shows the days since 1900. Times would hardly all fall near the start's."""
+    column, start = reading.layout.columns[name], reading.options.start
+    if reading.layout.title(column).unit(name) or reading.layout.is_plan:
+        return {}
+    counts = {place: value for place, cell in cells.items() if (value := min(readings(cell).values(), default=0))}
+    if not counts or not all(_YEAR_2000 <= count < _YEAR_2100 for count in counts.values()):
+        return {}
+    moments = {place: DAY_ZERO + timedelta(minutes=round(count * 1440)) for place, count in counts.items()}
+    first = next(iter(moments))
+    if any(abs(moment - (start or moments[first])) > _NEAR for moment in moments.values()):
+        return {}
+    cell = f"{quoted(cells[first])} under {reading.name(column)}"
+    if not start:
+        reading.say(f"{cell} is read as a number. If it is a spreadsheet's date, pass --start.")
+        return {}
+    reading.say(f"{cell} is read as the date {moments[first].date()}. If it is a time, put a unit in the header.")
+    return {place: moment.date() if moment.time() == time() else moment for place, moment in moments.items()}
 
 
 def _dates(cells: dict[int, Cell], name: str, rows: Sequence[Row], reading: Reading) -> dict[int, Written]:

@@ -21,7 +21,7 @@ from lagflow.instances.tables.words import tokens, unit_of, words
 MOST_ELEMENTS = 3_000_000
 MOST_COLUMNS = 2**14
 UNSAVED = "is a formula with no saved value. Open the workbook in a spreadsheet program, recalculate and save it"
-_DAY_ZERO = datetime(1899, 12, 30)
+DAY_ZERO = datetime(1899, 12, 30)
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 Merge = tuple[int, int, int]  # the first and the last row's number, and the column
 
@@ -130,14 +130,14 @@ def serial_cell(value: float, shape: str, is_1904: bool = False) -> Cell:
         return number_cell(value, shape)
     if not re.search("[dy]|^m+$", codes) or "[" in codes:
         return time_cell(timedelta(days=value), shape)
-    return time_cell(_DAY_ZERO + timedelta(days=value + 1462 * is_1904), shape)
+    return time_cell(DAY_ZERO + timedelta(days=value + 1462 * is_1904), shape)
 
 
 def time_cell(value: date | time | timedelta, shape: str) -> Cell:
     """The format tells a day from its midnight, and a time of day from a duration."""
     codes = _codes(shape)
     if isinstance(value, datetime) and value.year <= 1900:
-        value -= _DAY_ZERO
+        value -= DAY_ZERO
     if isinstance(value, timedelta) and "[" not in codes and 0 <= value.total_seconds() < 86_399.9:
         value = (datetime.min + timedelta(milliseconds=round(value / timedelta(milliseconds=1)))).time()
     if isinstance(value, datetime) and value.time() == time() and "h" not in codes:

@@ -184,3 +184,19 @@ def test_the_read_back_names_each_column_and_the_machines_keep_their_names(read)
     )
     assert "Not used: Customer." in instance.reading
     assert instance.machines == ("Saw", "Paint")
+
+
+@pytest.mark.parametrize(("separator", "half"), [(",", "46392.5"), (";", "46392,5")])
+def test_dates_that_lost_their_format(tmp_path, separator, half):
+    """Day 46391 is 4 January 2027."""
+    path, shop = tmp_path / "jobs.csv", {"start": "2027-01-04 06:00", "unit": "min"}
+    rows = [("a", "b", "Due"), ("1", "2", "46391"), ("3", "4", half), ("5", "6", "2027-01-06")]
+    path.write_text("\n".join(map(separator.join, rows)))
+    assert [job.due for job in read_instance(path, **shop).jobs] == [18 * 60, 30 * 60, 66 * 60]
+    path.write_text("a,b,Due\n1,2,46391\n3,4,46393")
+    undated = read_instance(path)
+    assert undated.jobs[0].due == 46391
+    assert "pass --start" in " ".join(undated.reading)
+    for text in "a,b,Due (min)\n1,2,46391", "a,b,Due\n1,2,46391\n3,4,500":
+        path.write_text(text)
+        assert read_instance(path, **shop).jobs[0].due == 46391
