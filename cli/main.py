@@ -1,5 +1,6 @@
 """The `lagflow` command, and the one place where a failure becomes a message and an exit code."""
 
+import gc
 import os
 import signal
 import sys
@@ -65,6 +66,7 @@ def main() -> NoReturn:
     if code:
         # A plain exit would wait for work that a signal left behind, and complain again of a closed pipe.
         os._exit(code)
+    gc.freeze()  # spares a last search for garbage
     sys.exit()
 
 
