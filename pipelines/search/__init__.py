@@ -10,6 +10,7 @@ from lagflow.pipelines.search.basics.bounds import simple_bound
 from lagflow.pipelines.search.basics.finish import finish_quickly
 from lagflow.pipelines.search.basics.orders import due_date_order, johnson_order, release_order, urgency_order
 from lagflow.pipelines.search.basics.record import Record, Stopped
+from lagflow.pipelines.search.parameters import TUNING
 from lagflow.pipelines.search.plan import Plan
 
 __all__ = ["Plan", "search"]
@@ -29,6 +30,7 @@ def search(
     plan: Plan | None = None,
 ) -> Outcome:
     """The best order that the limits allow, and a bound on every order. `memory_limit` is in bytes."""
+    time_limit -= min(TUNING.most_to_finish * time_limit, round(len(times) / TUNING.jobs_saved_a_second, 1))
     record, plan = Record(times, time_limit, gap, monitor), plan or Plan()
     with suppress(Stopped):
         if plan.first_schedule:

@@ -14,6 +14,8 @@ class Tuning:
     usable_memory: float = 0.9  # of the limit: the allocator holds back the rest
     poll_seconds: float = 0.05  # between looks at the limits: quicker than a user notices
     grace_seconds: float = 0.4  # for a kernel to return after a stop
+    jobs_saved_a_second: int = 20_000  # the search leaves that much of its time for checking and saving the schedule
+    most_to_finish: float = 0.05  # of the time limit, for the same
 
     # Threads
     least_effort_a_thread: int = 300_000  # several times what waking a thread takes
