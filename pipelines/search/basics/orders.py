@@ -43,7 +43,7 @@ def urgency_order(jobs: JobLists) -> list[int]:
 
 
 def johnson_order(jobs: Jobs[Any]) -> list[int]:
-    """Johnson's rule on (a + lag, b + lag), after Mitten (1959). Ties go to the more urgent job."""
+    """Johnson's rule on (a + lag, b + lag), which gives the least makespan. Ties go to the more urgent job."""
 
     def rank(job: int) -> tuple[int, ...]:
         a, b, lag = jobs.a[job], jobs.b[job], jobs.lag[job]
