@@ -28,9 +28,8 @@ def moments_in(rows: Sequence[Row], reading: Reading) -> dict[Place, Moment | No
     for name in (name for name in DATED_FIELDS if name in reading.layout.columns):
         column = reading.layout.columns[name]
         cells = {place: row[column] for place, row in enumerate(rows) if row[column]}
-        for place, moment in _day_counts(cells, name, reading).items():
-            found[name, place] = moment
-            del cells[place]
+        found |= {(name, place): each for place, each in _day_counts(cells, name, reading).items()}
+        cells = {place: cell for place, cell in cells.items() if (name, place) not in found}
         written |= {(name, place): each for place, each in _dates(cells, name, rows, reading).items()}
         found |= {(name, place): each for place, each in _times_of_day(cells, name, reading).items()}
 
