@@ -1,8 +1,9 @@
 """The machine-price bound, in whole numbers.
 
-Drop "one job at a time", and charge for each machine's working time instead. In any schedule, the
-jobs together pay no more than all the time that there is would cost. So for any prices of at least
-0, each job's cheapest place, summed, less that rent is a lower bound (Fisher 1976).
+Drop "one job at a time", and charge for each machine's working time instead. The *rent* is the
+price of all the time that there is, and in no schedule do the jobs together pay more. So for any
+prices of at least 0, the sum of the jobs' cheapest places, less the rent, is a lower bound (Fisher
+1976).
 
 A job also pays for the least changeover that it can have, as if that came just before it: a
 changeover can always be moved there. Operations may pause here, which only adds places.
@@ -17,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagflow.pipelines.search.core.exactness import LARGEST_TOTAL
+from lagflow.pipelines.search.core.reduction import divided_up
 from lagflow.pipelines.search.core.timing import NO_LIMIT
 from lagflow.pipelines.search.kernels.compiling import (
     DoubleRows,
@@ -36,7 +38,7 @@ from lagflow.pipelines.search.kernels.line import (
 )
 from lagflow.pipelines.search.kernels.team import Workers
 
-FINEST_SCALE = 2**24  # prices are in parts of a unit of cost, at most so many
+FINEST_SCALE = 2**24  # a unit of cost is cut into at most so many parts, to make prices whole
 PLACES_PER_CALL = 20_000_000  # a few hundredths of a second between looks at the limits
 
 
@@ -49,6 +51,7 @@ class Operations(NamedTuple):
 
 
 def operations_of(line: Line) -> Operations:
+    """Works out each operation's earliest end and least changeover."""
     changeovers = least_changeovers(line)
     ends = earliest_operations(line, changeovers)
     starts = np.where(line.times == SKIPPED, ends.max(), ends - line.times - changeovers)
@@ -63,16 +66,35 @@ class CellPrices(NamedTuple):
     """
 
     price: IntRows
-    paid_before: IntRows
+    paid_before: IntRows  # the price of all the time before the cell
     rent_before: IntRows  # the same sums of the full prices
     priced_cells: Ints  # by machine: all later ones are free
     cell_bits: int  # a cell is two to this power long
     scale: int  # prices and costs are multiplied by this
 
 
+class Scratch(NamedTuple):
+    """Room for the work on one job, by its cell of starts on a machine."""
+
+    costs: Ints  # the least that the job pays on this machine and all earlier ones
+    costs_before: Ints  # the same for the earlier ones alone
+    queue: Ints  # the cells of the machine before that can lead to one here, ever later and dearer
+
+
+def new_scratch(prices: CellPrices) -> Scratch:
+    """Returns room for one thread's work at these prices."""
+    return Scratch(*np.empty((3, _most_cells(prices)), np.int64))
+
+
+def _most_cells(prices: CellPrices) -> int:
+    """Returns how many cells of starts a job may have on a machine. The last one is endless."""
+    return int(2 * prices.price.shape[1])
+
+
 def cell_prices(line: Line, prices: DoubleRows, cell_bits: int, latest_end: int) -> CellPrices:
     """Makes any prices whole, at a scale at which costs up to `latest_end` fit in 64 bits."""
-    prices = np.pad(np.maximum(0, np.nan_to_num(prices)), ((0, 0), (0, 1)))
+    prices = np.maximum(0, np.nan_to_num(prices))
+    prices = np.pad(prices, ((0, 0), (0, 1)))  # the free last cell
     rent = max(1.0, prices.sum() * 2.0**cell_bits)
     largest_cost = max(int(rent), int(line.weight.max()) * latest_end)
     scale = max(1, min(FINEST_SCALE, LARGEST_TOTAL // largest_cost))
@@ -81,8 +103,8 @@ def cell_prices(line: Line, prices: DoubleRows, cell_bits: int, latest_end: int)
     priced_cells = [len(np.trim_zeros(own, "b")) for own in full]
     return CellPrices(
         price=lower,
-        paid_before=np.cumsum(lower, axis=1) - lower << cell_bits,
-        rent_before=np.cumsum(full, axis=1) - full << cell_bits,
+        paid_before=(np.cumsum(lower, axis=1) - lower) << cell_bits,
+        rent_before=(np.cumsum(full, axis=1) - full) << cell_bits,
         priced_cells=np.array(priced_cells, np.int64),
         cell_bits=cell_bits,
         scale=scale,
@@ -92,20 +114,19 @@ def cell_prices(line: Line, prices: DoubleRows, cell_bits: int, latest_end: int)
 def price_bound(line: Line, operations: Operations, prices: CellPrices, workers: Workers) -> int:
     """Returns the lower bound for these prices."""
     job_count, machine_count = line.times.shape
-    most_cells = 2 * prices.price.shape[1]
     cheapest = np.empty(job_count, np.int64)
-    jobs_per_call = max(1, PLACES_PER_CALL // (machine_count * most_cells))
-    jobs_per_call = min(jobs_per_call, -(-job_count // workers.team.size))
+    jobs_per_call = max(1, PLACES_PER_CALL // (machine_count * _most_cells(prices)))
+    jobs_per_call = min(jobs_per_call, divided_up(job_count, workers.team.size))
 
     def place(first: int) -> None:
         workers.record.check()
-        room = np.empty((3, most_cells), np.int64)
-        last = min(job_count, first + jobs_per_call)
-        _place_jobs(line, operations, prices, first, last, cheapest, room)
+        end = min(job_count, first + jobs_per_call)
+        _place_jobs(line, operations, prices, first, end, cheapest, new_scratch(prices))
 
     workers.team.map(place, range(0, job_count, jobs_per_call))
     rent = sum(prices.rent_before[:, -1].tolist())
-    return -((rent - sum(cheapest.tolist())) // prices.scale)
+    # Every total is whole, so the bound may be rounded up.
+    return divided_up(sum(cheapest.tolist()) - rent, prices.scale)
 
 
 @inlined
@@ -113,7 +134,8 @@ def _paid(prices: CellPrices, machine: int, time: int) -> int:
     """Returns what a job is charged for all of a machine's time, from its first use to `time`."""
     cell = min(time >> prices.cell_bits, prices.price.shape[1] - 1)
     at = unsigned(machine), unsigned(cell)
-    return int(prices.paid_before[at] + (time - (cell << prices.cell_bits)) * prices.price[at])
+    time_in_cell = time - (cell << prices.cell_bits)
+    return int(prices.paid_before[at] + time_in_cell * prices.price[at])
 
 
 @inlined
@@ -142,18 +164,18 @@ def _cheapest_ways(
     operations: Operations,
     prices: CellPrices,
     job: int,
-    machines: tuple[int, int],
-    counts: tuple[int, int],
-    room: IntRows,
+    earlier: int,
+    earlier_count: int,
+    machine: int,
+    count: int,
+    scratch: Scratch,
 ) -> None:
-    """Finds, for each cell of starts on a machine, the cheapest cell on the machine before.
+    """Finds, for each of `count` cells of starts on a machine, the cheapest way to get there.
 
-    Row 0 of `room` has the costs of the earlier machine's cells, and row 1 gets the result. Row 2
-    is a queue of the cells that can lead to the current one, ever later and dearer.
+    It reads the `earlier_count` cells of the machine before from `scratch.costs`, and writes
+    `scratch.costs_before`. This is the minimum over a sliding window, which the lags set.
     """
-    earlier, machine = machines
-    earlier_count, count = counts
-    costs, ways, queue = room[0], room[1], room[2]
+    costs, costs_before, queue = scratch
     bits = prices.cell_bits
     first_end = operations.earliest_end[job, earlier]
     first_start = operations.earliest_end[job, machine] - line.times[job, machine]
@@ -172,49 +194,70 @@ def _cheapest_ways(
             arrival = _arrival(line, job, earlier, first_end + (taken << bits), machine)
         # The last of the queue stays, which can only make a way cheaper. It may be endless.
         while back > front + 1:
-            last_end = first_end + (queue[unsigned(front)] + 1 << bits) - 1
+            next_cell = queue[unsigned(front)] + 1
+            last_end = first_end + (next_cell << bits) - 1
             if start - last_end <= longest_wait:
                 break
             front += 1
-        ways[cell] = costs[unsigned(queue[unsigned(front)])]
+        costs_before[cell] = costs[unsigned(queue[unsigned(front)])]
 
 
 @inlined
 def _cheapest_place(
-    line: Line, operations: Operations, prices: CellPrices, job: int, room: IntRows
+    line: Line, operations: Operations, prices: CellPrices, job: int, scratch: Scratch
 ) -> int:
+    """Returns the least that a job can pay for its machines and its tardiness."""
     bits = prices.cell_bits
-    costs, ways = room[0], room[1]
-    earlier = -1
+    costs = scratch.costs
+    earlier = -1  # the machine of the operation before
     count = 0
     for machine in range(line.times.shape[1]):
         time = line.times[job, machine]
         if time == SKIPPED:
             continue
-        # The cells go on until time is free, and until the earlier machine's last can arrive.
         length = time + operations.least_changeover[job, machine]
         first_end = operations.earliest_end[job, machine]
-        first_use = first_end - length - operations.first_use[machine]
-        reach = (prices.priced_cells[machine] << bits) - first_use
+        first_start = first_end - length - operations.first_use[machine]
+        # The cells go on until time is free, and until the earlier machine's last can arrive.
+        reach = (prices.priced_cells[machine] << bits) - first_start
         if earlier >= 0:
-            last_end = operations.earliest_end[job, earlier] + (count - 1 << bits)
-            reach = max(reach, _arrival(line, job, earlier, last_end, machine) + time - first_end)
+            last_end = operations.earliest_end[job, earlier] + ((count - 1) << bits)
+            last_arrival = _arrival(line, job, earlier, last_end, machine)
+            reach = max(reach, last_arrival + time - first_end)
         earlier_count = count
         count = min(len(costs), (max(0, reach) >> bits) + 2)
         if earlier >= 0:
-            machines = earlier, machine
-            _cheapest_ways(line, operations, prices, job, machines, (earlier_count, count), room)
+            _cheapest_ways(
+                line, operations, prices, job, earlier, earlier_count, machine, count, scratch
+            )
         for cell in range(count):
-            start = first_use + (cell << bits)
+            start = first_start + (cell << bits)
             fee = _paid(prices, machine, start + length) - _paid(prices, machine, start)
-            costs[cell] = (ways[cell] if earlier >= 0 else 0) + (fee if cell + 1 < count else 0)
+            cost_before = scratch.costs_before[cell] if earlier >= 0 else 0
+            # The last cell is endless, so it reaches time that is free.
+            costs[cell] = cost_before + (fee if cell + 1 < count else 0)
         earlier = machine
+    return _least_with_tardiness(line, operations, prices, job, earlier, count, costs)
+
+
+@inlined
+def _least_with_tardiness(
+    line: Line,
+    operations: Operations,
+    prices: CellPrices,
+    job: int,
+    machine: int,
+    count: int,
+    costs: Ints,
+) -> int:
+    """Returns the least sum of cost and tardiness over the cells of a job's last machine."""
     least = NO_LIMIT
     weight = line.weight[job]
+    # Capping the tardiness prevents an overflow, and can only lower the bound.
     most_tardiness = LARGEST_TOTAL // prices.scale // max(1, weight)
     for cell in range(count):
-        worked = operations.earliest_end[job, earlier] + (cell << bits)
-        end = clock_time(line.calendars, line.machines[earlier, CALENDAR], worked)
+        worked = operations.earliest_end[job, machine] + (cell << prices.cell_bits)
+        end = clock_time(line.calendars, line.machines[machine, CALENDAR], worked)
         tardiness = min(max(0, end - line.due[job]), most_tardiness)
         least = min(least, costs[cell] + weight * tardiness * prices.scale)
     return least
@@ -228,8 +271,8 @@ def _place_jobs(
     first: int,
     end: int,
     cheapest: Ints,
-    room: IntRows,
+    scratch: Scratch,
 ) -> None:
     """Finds what each of these jobs pays in its cheapest place, with its tardiness."""
     for job in range(first, end):
-        cheapest[job] = _cheapest_place(line, operations, prices, job, room)
+        cheapest[job] = _cheapest_place(line, operations, prices, job, scratch)

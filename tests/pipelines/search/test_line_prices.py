@@ -113,8 +113,8 @@ def test_a_job_finds_its_place_in_any_order_if_all_other_time_is_dear(cell_bits)
                 prices[machine, start >> cell_bits : -(-end >> cell_bits)] = 0
             in_cells = cell_prices(line, prices, cell_bits, 10**4)
             cheapest = np.zeros(len(jobs), np.int64)
-            room = np.empty((3, 2 * in_cells.price.shape[1]), np.int64)
-            cells._place_jobs(line, operations, in_cells, job, job + 1, cheapest, room)
+            scratch = cells.new_scratch(in_cells)
+            cells._place_jobs(line, operations, in_cells, job, job + 1, cheapest, scratch)
             assert cheapest[job] <= cost * in_cells.scale, seed
             exact += 0 < cheapest[job] == cost * in_cells.scale
     assert exact > 10
