@@ -26,40 +26,61 @@ class LiveSets(NamedTuple):
 
     sets: Ints
     ideal_states: IntRows
-    least_costs: Ints
+    least_costs: Ints  # of the set's own jobs
+
+
+class MachineState(NamedTuple):
+    """When each machine is free, and its code. Kernels time one job after another in it."""
+
+    free: Ints
+    codes: Ints
 
 
 class _Tables(NamedTuple):
-    """By the set of the first jobs. A set that no order has costs `NO_LIMIT`."""
+    """What the sweeps know, by set of first jobs. One that no order has costs `NO_LIMIT`."""
 
     ideal_states: IntRows
     cost_so_far: Ints
     cost_to_go: Ints
 
 
+def new_machine_state(line: Line) -> MachineState:
+    """Returns room for the state of a line's machines."""
+    return MachineState(*np.zeros((2, len(line.machines)), np.int64))
+
+
 def table_bytes(line: Line) -> int:
     """Returns the memory that `live_sets` takes, if half of the sets live."""
     job_count, machine_count = line.times.shape
-    return int(12 * (machine_count + 2) << job_count)
+    # A set has an ideal state and two costs, of 8 bytes each. Those that live are copied.
+    bytes_per_set = 8 * (machine_count + 2) * 3 // 2
+    return int(bytes_per_set << job_count)
 
 
 def live_sets(line: Line, twin_before: Ints, record: Record) -> LiveSets:
-    """Sweeps over all sets until few more die, and gives the record the bound of each round."""
+    """Returns the sets that an order within the cutoff may begin with.
+
+    It sweeps until few more die, and gives the record the bound of each round. `twin_before` has,
+    by job, the set that holds the twin that must run before it, or the empty set.
+    """
     job_count, machine_count = line.times.shape
     all_jobs = (1 << job_count) - 1
     ideal_states = np.empty((all_jobs + 1, machine_count), np.int64)
     ideal_states[0] = line.machines[:, READY]
-    tables = _Tables(ideal_states, *np.zeros((2, all_jobs + 1), np.int64))
-    room = np.zeros((2, machine_count), np.int64)
+    cost_so_far, cost_to_go = np.zeros((2, all_jobs + 1), np.int64)
+    tables = _Tables(ideal_states, cost_so_far, cost_to_go)
+    state = new_machine_state(line)
     sets_per_call = max(1, TUNING.operations_per_call // line.times.size)
     live = np.arange(all_jobs + 1, dtype=np.int32)
     while True:
         tables.cost_so_far[1:] = NO_LIMIT
-        for sets, is_forward in (live[:-1], True), (live[-2::-1], False):
+        rising = live[:-1]  # no step leads on from the set of all jobs
+        for is_forward in True, False:
+            sets = rising if is_forward else rising[::-1]
             for first in range(0, len(sets), sets_per_call):
                 record.check()
                 some = sets[first : first + sets_per_call].astype(np.int64)
-                _sweep(line, tables, twin_before, some, is_forward, record.cutoff, room)
+                _sweep(line, tables, twin_before, some, is_forward, record.cutoff, state)
         record.prove(int(tables.cost_to_go[0]))
         record.check()
         count_before = len(live)
@@ -69,11 +90,12 @@ def live_sets(line: Line, twin_before: Ints, record: Record) -> LiveSets:
 
 
 @inlined
-def cost_from_ideal(line: Line, job: int, free: Ints, codes: Ints) -> int:
-    """Runs a job with no changeover, and returns its cost. The codes are only room to work in."""
-    for machine in range(len(codes)):
-        codes[machine] = NOT_SET_UP
-    return int(line.weight[job] * max(0, run(line, job, free, codes) - line.due[job]))
+def cost_from_ideal(line: Line, job: int, state: MachineState) -> int:
+    """Runs a job with no changeover, and returns its cost. It updates the state's free times."""
+    for machine in range(len(state.codes)):
+        state.codes[machine] = NOT_SET_UP
+    end = run(line, job, state.free, state.codes)
+    return int(line.weight[job] * max(0, end - line.due[job]))
 
 
 @inlined
@@ -94,10 +116,14 @@ def _sweep(
     sets: Ints,
     is_forward: bool,
     cutoff: int,
-    room: IntRows,
+    state: MachineState,
 ) -> None:
-    """Takes all steps from these sets, which rise in a forward sweep and else fall."""
-    free, codes = room[0], room[1]
+    """Tries each next job after each of these sets, and leaves out steps past the cutoff.
+
+    A forward sweep takes rising sets, and updates the ideal states and the costs so far. A backward
+    sweep takes falling sets, and updates the costs to go.
+    """
+    free = state.free
     all_jobs = len(tables.cost_to_go) - 1
     for done in sets:
         so_far = tables.cost_so_far[done]
@@ -106,13 +132,13 @@ def _sweep(
         while left:
             job = lowest_bit(left)
             left &= left - 1
-            after = done | 1 << job
+            after = done | (1 << job)
             to_go = tables.cost_to_go[after]
-            if so_far + to_go > cutoff or twin_before[job] & ~done:
+            if so_far + to_go > cutoff or (twin_before[job] & ~done):
                 continue
             for machine in range(len(free)):
                 free[machine] = tables.ideal_states[done, machine]
-            cost = cost_from_ideal(line, job, free, codes)
+            cost = cost_from_ideal(line, job, state)
             if so_far + cost + to_go > cutoff:
                 continue
             least_to_go = min(least_to_go, cost + to_go)

@@ -1,8 +1,8 @@
 """Passes over the sets of first jobs, each with a beam of a given width.
 
-A label is dropped if its bound shows that it cannot beat the best order, or if another label beats
-it. One that the beam has no room for is dropped too, but its bound then limits what the pass
-proves. So a pass that has room for all proves the optimum.
+A label is dropped if its bound shows that it cannot beat the best order, or if another label
+dominates it. One that the beam has no room for is dropped too, but its bound then limits what the
+pass proves. So a pass that has room for all proves the optimum.
 """
 
 from typing import NamedTuple
@@ -19,19 +19,21 @@ from lagflow.pipelines.search.branching.backward import (
 )
 from lagflow.pipelines.search.branching.ideal_states import live_sets, table_bytes
 from lagflow.pipelines.search.branching.labels import (
-    BEATEN,
     BOUND,
     COST,
+    DOMINATED,
     FREE,
     LINK,
     MOST_JOBS,
     SET,
     Layer,
     admit,
+    contains,
     new_layer,
     root_label,
 )
 from lagflow.pipelines.search.branching.remainder import (
+    IfRunNext,
     Rankings,
     cost_if_each_ran_next,
     cost_on_one_machine,
@@ -47,16 +49,15 @@ from lagflow.pipelines.search.kernels.line import Line, run
 from lagflow.pipelines.search.kernels.team import Workers
 
 BYTES_PER_CHILD = 48  # for the hash table and for sorting
+BYTES_PER_LINK = 4
 
 
 class Rules(NamedTuple):
-    """What decides which labels are made and kept, and room for the work on one of them."""
+    """What decides which labels are made and kept."""
 
     rankings: Rankings
     twin_before: Ints  # by job: the set that holds the twin that runs before it, or is empty
     costs_to_go: CostsToGo  # `UNKNOWN` until the search from the last job has run
-    soonest: Ints
-    tardiness: Ints
 
 
 class Passes:
@@ -69,8 +70,8 @@ class Passes:
         self._operations = operations_of(line)
         self._memory = memory
         self._costs_to_go = UNKNOWN
-        self._width = 0
-        self._last_seconds = 0.0
+        self._width = 0  # of the last pass
+        self._last_seconds = 0.0  # that it took
 
     @property
     def widest(self) -> int:
@@ -78,16 +79,17 @@ class Passes:
         label_bytes = root_label(self.line).nbytes
         children_bytes = TUNING.children_per_label * (label_bytes + BYTES_PER_CHILD)
         # Beside the children there are two layers, and the links of all.
-        bytes_per_place = children_bytes + 2 * label_bytes + 4 * len(self.line.due)
+        bytes_per_place = children_bytes + 2 * label_bytes + BYTES_PER_LINK * len(self.line.due)
         return max(1, (self._memory - self._costs_to_go.stored_bytes) // bytes_per_place)
 
     def search_backward(self) -> None:
         """Bounds what follows each set of first jobs, if there are time and room for all sets.
 
-        Passes about as dear as that come first, since they may be enough, or find a better order.
-        The passes after it start narrow again.
+        It first runs passes that take about as long, since they may be enough, or find a better
+        order. The passes after it start narrow again.
         """
-        line, record = self.line, self.record
+        line = self.line
+        record = self.record
         set_count = 1 << len(line.due)
         seconds = set_count * line.times.size / TUNING.set_operations_per_second
         fits = table_bytes(line) <= self._memory and seconds <= record.seconds_left
@@ -114,6 +116,7 @@ class Passes:
             self._run_next_pass()
 
     def _run_next_pass(self) -> None:
+        """Runs a pass that is wider than the last, and notes how long it took."""
         wider = max(self.switches.least_width, TUNING.width_growth * self._width)
         self._width = min(wider, self.widest)
         started = self.record.seconds
@@ -144,29 +147,31 @@ class Passes:
         record.prove(proved)
 
     def _rules(self) -> Rules:
-        job_count, machine_count = self.line.times.shape
-        twin_before = np.zeros(job_count, np.int64)
-        for chain in twin_chains(self.record.jobs) if self.switches.twins else ():
+        """Gathers the rules for a pass, as the switches allow."""
+        twin_before = np.zeros(len(self.line.due), np.int64)
+        chains = twin_chains(self.record.jobs) if self.switches.twins else []
+        for chain in chains:
             twin_before[chain[1:]] = [1 << job for job in chain[:-1]]
         return Rules(
             rankings=rankings_of(self.line, self._operations),
             twin_before=twin_before,
             costs_to_go=self._costs_to_go,
-            soonest=np.zeros(machine_count, np.int64),
-            tardiness=np.zeros(job_count, np.int64),
         )
 
     def _children(self, rules: Rules, parents: IntRows, width: int) -> tuple[IntRows, int]:
         """Returns the next layer, and the least bound of the parents that it had no room for."""
-        job_count = len(self.line.due)
+        job_count, machine_count = self.line.times.shape
+        if_next = IfRunNext(np.zeros(machine_count, np.int64), np.zeros(job_count, np.int64))
         capacity = min(len(parents) * job_count, TUNING.children_per_label * width) + job_count
         layer = new_layer(capacity, parents.shape[1])
         parents_per_call = max(1, TUNING.operations_per_call // (job_count * self.line.times.size))
         done = size = 0
         while done < len(parents) and size + job_count <= capacity:
             self.record.check()
-            span = done, min(len(parents), done + parents_per_call)
-            done, size = _extend(self.line, rules, parents, span, layer, size, self.record.cutoff)
+            parent_range = done, min(len(parents), done + parents_per_call)
+            done, size = _extend(
+                self.line, rules, parents, parent_range, layer, size, self.record.cutoff, if_next
+            )
         least_dropped = int(parents[done:, BOUND].min(initial=NO_LIMIT))
         return layer.labels[:size], least_dropped
 
@@ -176,15 +181,17 @@ def _best_of(children: IntRows, width: int, machine_count: int) -> tuple[IntRows
 
     Of two with one bound, the one that frees the machines sooner comes first.
     """
-    alive = np.flatnonzero(children[:, LINK] != BEATEN)
+    alive = np.flatnonzero(children[:, LINK] != DOMINATED)
     busy = children[:, FREE : FREE + machine_count].sum(axis=1, dtype=float)[alive]
     bounds = children[alive, BOUND]
-    ranked = np.argsort(bounds + busy / (1 + busy.max(initial=0)))
-    return children[alive[ranked[:width]]], int(bounds[ranked[width:]].min(initial=NO_LIMIT))
+    tie_breaks = busy / (1 + busy.max(initial=0))  # below 1, and bounds are whole
+    ranked = np.argsort(bounds + tie_breaks)
+    kept, cut = ranked[:width], ranked[width:]
+    return children[alive[kept]], int(bounds[cut].min(initial=NO_LIMIT))
 
 
 def _order_of(links: list[Ints], index: int) -> list[int]:
-    """Follows the links back from a label of the last layer."""
+    """Returns the order of a label of the last layer, by following its links back."""
     order = []
     for layer in reversed(links):
         index, job = divmod(int(layer[index]), MOST_JOBS)
@@ -193,15 +200,39 @@ def _order_of(links: list[Ints], index: int) -> list[int]:
 
 
 @inlined
-def _bound_of(line: Line, rules: Rules, label: Ints, cutoff: int) -> int:
-    """Returns a lower bound on the orders that begin with a label, or any one above the cutoff."""
-    each_next = label[COST] + cost_if_each_ran_next(line, label, rules.soonest, rules.tardiness)
+def _weight_left(line: Line, done: int) -> int:
+    """Returns the total weight of the jobs that are not in a set."""
+    weight = 0
+    for job in range(len(line.weight)):
+        weight += line.weight[job] * contains(~done, job)
+    return weight
+
+
+@inlined
+def _make_child(line: Line, parents: IntRows, index: int, job: int, child: Ints) -> None:
+    """Writes the label in which a job follows the parent of this index, all but its bound."""
+    parent = parents[index]
+    for column in range(len(child)):
+        child[column] = parent[column]
+    codes_at = FREE + line.times.shape[1]
+    end = run(line, job, child[FREE:codes_at], child[codes_at:])
+    child[SET] |= 1 << job
+    child[COST] += line.weight[job] * max(0, end - line.due[job])
+    child[LINK] = index * MOST_JOBS + job
+
+
+@inlined
+def _bound_of(line: Line, rankings: Rankings, label: Ints, cutoff: int, if_next: IfRunNext) -> int:
+    """Returns a lower bound on the orders that begin with a label, and fills in `if_next`.
+
+    It stops raising the bound once that is above the cutoff.
+    """
+    each_next = label[COST] + cost_if_each_ran_next(line, label, if_next)
     bound = int(each_next)
     for machine in range(len(line.machines) - 1, -1, -1):
         if bound > cutoff:
             break
-        soonest = rules.soonest[machine]
-        extra = cost_on_one_machine(line, rules.rankings, label, machine, soonest, rules.tardiness)
+        extra = cost_on_one_machine(line, rankings, label, machine, if_next)
         bound = max(bound, each_next + extra)
     return bound
 
@@ -211,44 +242,42 @@ def _extend(
     line: Line,
     rules: Rules,
     parents: IntRows,
-    span: tuple[int, int],
+    parent_range: tuple[int, int],
     layer: Layer,
     size: int,
     cutoff: int,
+    if_next: IfRunNext,
 ) -> tuple[int, int]:
     """Adds the children of a range of parents to a layer that has `size` labels, while they fit.
 
-    Returns the first parent that it has not extended, and the new size.
+    Returns the first parent that it has not extended, and the new size. `if_next` is overwritten.
     """
     job_count, machine_count = line.times.shape
-    codes_at = FREE + machine_count
-    known = rules.costs_to_go
-    for index in range(span[0], span[1]):
+    first_parent, end_parent = parent_range
+    backward = rules.costs_to_go
+    has_backward = len(backward.row_of) > 0
+    for index in range(first_parent, end_parent):
         if size + job_count > len(layer.labels):
             return index, size
         parent = parents[index]
-        weight_left = 0
+        done = parent[SET]
+        weight_left = _weight_left(line, done)
         for job in range(job_count):
-            weight_left += line.weight[job] * (~parent[SET] >> job & 1)
-        for job in range(job_count):
-            if parent[SET] >> job & 1 or rules.twin_before[job] & ~parent[SET]:
+            # Some optimal order keeps all twins in their chains: see `core/twins.py`.
+            if contains(done, job) or (rules.twin_before[job] & ~done):
                 continue
-            row = known.row_of[parent[SET] | 1 << job] if len(known.row_of) else 0
+            row = backward.row_of[done | (1 << job)] if has_backward else 0
             if row == DEAD:
                 continue
             child = layer.labels[size]
-            for column in range(len(child)):
-                child[column] = parent[column]
-            end = run(line, job, child[FREE:codes_at], child[codes_at:])
-            child[SET] |= 1 << job
-            child[COST] += line.weight[job] * max(0, end - line.due[job])
-            child[LINK] = index * MOST_JOBS + job
-            to_go = cost_to_go(known, row, child[FREE:codes_at]) if len(known.row_of) else 0
+            _make_child(line, parents, index, job, child)
+            free = child[FREE : FREE + machine_count]
+            to_go = cost_to_go(backward, row, free) if has_backward else 0
             if child[COST] + to_go > cutoff:
                 continue
-            own_bound = _bound_of(line, rules, child, cutoff)
+            own_bound = _bound_of(line, rules.rankings, child, cutoff, if_next)
             child[BOUND] = max(parent[BOUND], child[COST] + to_go, own_bound)
             if child[BOUND] <= cutoff:
-                forget_what_cannot_matter(line, child, rules.soonest)
+                forget_what_cannot_matter(line, child, if_next.soonest)
                 size += admit(line, layer, size, weight_left - line.weight[job])
-    return span[1], size
+    return end_parent, size

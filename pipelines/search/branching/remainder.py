@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagflow.pipelines.search.bounds.cells import Operations
-from lagflow.pipelines.search.branching.labels import FREE, SET
+from lagflow.pipelines.search.branching.labels import FREE, SET, contains
 from lagflow.pipelines.search.core.timing import NO_LIMIT
 from lagflow.pipelines.search.kernels.compiling import IntRows, Ints, inlined, unsigned
 from lagflow.pipelines.search.kernels.hours import after_work, clock_time, working_time
@@ -25,21 +25,30 @@ class Rankings(NamedTuple):
 
     visitors: Ints  # the set of the jobs that visit the machine
     lengths: IntRows  # each with its least changeover
-    changeovers: IntRows
+    changeovers: IntRows  # the least ones
     due: IntRows  # the due date, less the least that the job takes after this machine
-    by_length: IntRows
-    by_due: IntRows
+    by_length: IntRows  # the jobs, sorted by `lengths`
+    by_due: IntRows  # and by `due`
+
+
+class IfRunNext(NamedTuple):
+    """What `cost_if_each_ran_next` notes about the jobs that one label has left."""
+
+    soonest: Ints  # by machine: the soonest start of any of them, or `NO_LIMIT` if none visits it
+    tardiness: Ints  # by job
 
 
 def rankings_of(line: Line, operations: Operations) -> Rankings:
+    """Sorts the jobs for each machine, by their lengths and by their due dates there."""
     is_visited = line.times != SKIPPED
     work = line.times * is_visited
     stays = work + line.lags
     tails = np.cumsum(stays[:, ::-1], axis=1)[:, ::-1] - work
     lengths = np.ascontiguousarray((work + operations.least_changeover).T)
     due = np.ascontiguousarray((line.due[:, None] - tails).T)
+    job_bits = 1 << np.arange(len(work))
     return Rankings(
-        visitors=is_visited.T @ (1 << np.arange(len(work))),
+        visitors=is_visited.T @ job_bits,
         lengths=lengths,
         changeovers=np.ascontiguousarray(operations.least_changeover.T),
         due=due,
@@ -49,16 +58,18 @@ def rankings_of(line: Line, operations: Operations) -> Rankings:
 
 
 @inlined
-def cost_if_each_ran_next(line: Line, label: Ints, soonest: Ints, tardiness: Ints) -> int:
-    """Runs each job that is left on its own, with no changeover. No order ends it sooner.
+def cost_if_each_ran_next(line: Line, label: Ints, if_next: IfRunNext) -> int:
+    """Returns a bound on the cost of the jobs that are left, and fills in `if_next`.
 
-    It notes each job's tardiness, and the soonest that any of them can start on each machine.
+    It runs each of them on its own, with no changeover. No order ends it sooner.
     """
+    soonest, tardiness = if_next
     machine_count = len(line.machines)
     for machine in range(machine_count):
         soonest[machine] = NO_LIMIT
     total = 0
-    left = ~label[SET] & (1 << len(line.due)) - 1
+    all_jobs = (1 << len(line.due)) - 1
+    left = all_jobs & ~label[SET]
     while left:
         job = unsigned(lowest_bit(left))
         left &= left - 1
@@ -94,7 +105,7 @@ def forget_what_cannot_matter(line: Line, label: Ints, soonest: Ints) -> None:
 
 @inlined
 def cost_on_one_machine(
-    line: Line, rankings: Rankings, label: Ints, machine: int, soonest: int, tardiness: Ints
+    line: Line, rankings: Rankings, label: Ints, machine: int, if_next: IfRunNext
 ) -> int:
     """Returns by how much one machine's queue raises the bound of `cost_if_each_ran_next`.
 
@@ -106,23 +117,23 @@ def cost_on_one_machine(
     if not left:
         return 0
     calendar = line.machines[machine, CALENDAR]
-    by_length, by_due = rankings.by_length[machine], rankings.by_due[machine]
-    worked = working_time(line.calendars, calendar, soonest)
+    by_due = rankings.by_due[machine]
+    worked = working_time(line.calendars, calendar, if_next.soonest[machine])
     if line.machines[machine, TABLE_SIZE]:
         worked = _start_before_changeover(line, rankings, label, machine, worked)
     least_weight = NO_LIMIT
     excess = 0
     due_rank = 0
-    for job in by_length:
-        if not left >> job & 1:
+    for job in rankings.by_length[machine]:
+        if not contains(left, job):
             continue
-        while not left >> by_due[unsigned(due_rank)] & 1:
+        while not contains(left, by_due[unsigned(due_rank)]):
             due_rank += 1
         worked += rankings.lengths[machine, unsigned(job)]
         due = rankings.due[machine, unsigned(by_due[unsigned(due_rank)])]
         due_rank += 1
         excess += max(0, clock_time(line.calendars, calendar, worked) - due)
-        excess -= tardiness[unsigned(job)]
+        excess -= if_next.tardiness[unsigned(job)]
         least_weight = min(least_weight, line.weight[unsigned(job)])
     return least_weight * max(0, excess)
 
@@ -138,11 +149,10 @@ def _start_before_changeover(
     """
     longest = 0
     for job in range(len(line.due)):
-        if not label[SET] >> job & 1:
+        if not contains(label[SET], job):
             longest = max(longest, rankings.changeovers[machine, job])
     if label[FREE + len(line.machines) + machine] == NOT_SET_UP:
         return soonest - longest
     calendar = line.machines[machine, CALENDAR]
-    return int(
-        max(soonest - longest, working_time(line.calendars, calendar, label[FREE + machine]))
-    )
+    free = working_time(line.calendars, calendar, label[FREE + machine])
+    return int(max(soonest - longest, free))

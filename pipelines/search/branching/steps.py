@@ -1,4 +1,4 @@
-"""The steps of the search for any line but the case that `two_machine/` takes."""
+"""The steps of the search for every line that `two_machine/` does not take."""
 
 import numpy as np
 

@@ -17,9 +17,9 @@ import pytest
 from lagflow.pipelines.search.branching.backward import DEAD, cost_to_go, costs_to_go
 from lagflow.pipelines.search.branching.ideal_states import live_sets
 from lagflow.pipelines.search.branching.labels import (
-    BEATEN,
     BOUND,
     COST,
+    DOMINATED,
     LINK,
     MOST_JOBS,
     root_label,
@@ -115,16 +115,16 @@ def labels_kept(workers):
     orders = [()]
     for _ in line.due:
         children, _ = passes._children(rules, labels, 10**4)
-        labels = children[children[:, LINK] != BEATEN]
+        labels = children[children[:, LINK] != DOMINATED]
         links = (divmod(link, MOST_JOBS) for link in labels[:, LINK].tolist())
         orders = [(*orders[parent], job) for parent, job in links]
         yield dict(zip(orders, labels, strict=True))
 
 
 @on_every_mix
-def test_whatever_follows_a_beaten_label_some_label_that_is_kept_does_as_well(features):
+def test_whatever_follows_a_dominated_label_some_label_that_is_kept_does_as_well(features):
     """This holds the dominance rule, and what labels forget, to every order of the later jobs."""
-    beaten = 0
+    dominated = 0
     for seed, workers in lines_left_to_order(range(200), features, jobs=(4, 5)):
         jobs = workers.record.jobs
         starts = all_starts(jobs)
@@ -139,8 +139,8 @@ def test_whatever_follows_a_beaten_label_some_label_that_is_kept_does_as_well(fe
                     least_of_kept[rest] = min(least_of_kept[rest], total)
             assert least_of_kept == least_of_all, seed
             assert all(label[COST] == starts[order][1] for order, label in kept.items()), seed
-            beaten += count == 2 and len(kept) < len(jobs) * (len(jobs) - 1)
-    assert beaten > 50
+            dominated += count == 2 and len(kept) < len(jobs) * (len(jobs) - 1)
+    assert dominated > 50
 
 
 @on_every_mix
