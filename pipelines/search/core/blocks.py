@@ -44,7 +44,11 @@ def independent_blocks(times: WholeTimes) -> list[list[int]]:
 
 
 def _cuts(times: WholeTimes, by_release: list[int]) -> list[int]:
-    """Returns the places in the list at which a new block begins."""
+    """Returns the places in the list at which a new block begins.
+
+    The job there is released only once all before it have ended. If there are too many such
+    places, those after the longest idle times are taken.
+    """
     after_first, _ = after_jobs(times, times.first)
     horizons = Horizons(after_first, by_release)
     idle_times = {
@@ -67,6 +71,7 @@ class _Block:
         self.bound = Fraction(0)
 
     def note(self, progress: Progress) -> None:
+        """Keeps the total and the bound of a report, where they are better."""
         if self.best is None or (progress.best is not None and progress.best < self.best):
             self.best = progress.best
         self.bound = max(self.bound, progress.bound or Fraction(0))
@@ -75,9 +80,10 @@ class _Block:
 def search_blocks(
     times: WholeTimes, members: list[list[int]], searcher: Searcher, monitor: Monitor
 ) -> Outcome:
-    """Gives every block a quick order, and then a share of the time by its number of jobs.
+    """Searches the blocks with these members, and returns the outcome for all jobs.
 
-    Small blocks go first, and so pass on the time that they do not need.
+    Every block gets a quick order, and then a share of the time by its number of jobs. Small blocks
+    go first, and so pass on the time that they do not need.
     """
     blocks = [_Block(times, own) for own in members]
 
@@ -102,6 +108,7 @@ def search_blocks(
 
 
 def _bound(blocks: list[_Block]) -> Fraction:
+    """Returns the lower bound of the whole problem."""
     return sum((block.bound for block in blocks), Fraction(0))
 
 
@@ -112,6 +119,7 @@ def _joined(blocks: list[_Block]) -> Outcome:
     """
     last = [block.outcomes[-1] for block in blocks]
     every = [outcome for block in blocks for outcome in block.outcomes]
+    # Of two with one reason, one that has a message speaks for the run.
     worst = min(last, key=lambda own: (REASONS.index(own.stop_reason), own.message is None))
     order = [block.members[job] for block in blocks for job in block.outcomes[-1].order or ()]
     return Outcome(

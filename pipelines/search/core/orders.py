@@ -9,10 +9,12 @@ from lagflow.pipelines.search.core.timing import working_time
 
 
 def due_date_order(jobs: WholeTimes) -> list[int]:
+    """Sorts by due date."""
     return sorted(range(len(jobs)), key=jobs.due.__getitem__)
 
 
 def release_order(jobs: WholeTimes) -> list[int]:
+    """Sorts by release date, and then by due date."""
     return sorted(due_date_order(jobs), key=jobs.release.__getitem__)
 
 
@@ -30,13 +32,14 @@ def urgency_order(jobs: WholeTimes) -> list[int]:
     # A job's length is the mean of its times. To stay whole, all times are multiplied instead.
     machine_count = len(jobs.machines)
     length = list(map(sum, zip(*jobs.work, strict=True)))
-    due = [machine_count * working_time(jobs.hours, due) for due in jobs.due]
+    due = [machine_count * working_time(jobs.hours, date) for date in jobs.due]
     now = machine_count * sum(map(median_low, jobs.lags))
+    # Both lists have the most urgent job last.
     by_due = due_date_order(jobs)[::-1]
     by_slack = sorted(range(len(jobs)), key=lambda job: length[job] - due[job])
     order: list[int] = []
     taken: set[int] = set()  # in the order already, or among the late
-    late: list[tuple[Fraction | int, int]] = []
+    late: list[tuple[Fraction | int, int]] = []  # a heap of (length per weight, job)
     while len(order) < len(jobs):
         while by_slack and due[by_slack[-1]] <= now + length[by_slack[-1]]:
             job = by_slack.pop()
@@ -56,4 +59,5 @@ def urgency_order(jobs: WholeTimes) -> list[int]:
 
 
 def _length_per_weight(length: int, weight: int) -> Fraction | int:
+    """Returns the exact ratio, without a slow fraction for the usual weight of 1."""
     return length if weight <= 1 else Fraction(length, weight)

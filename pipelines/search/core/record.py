@@ -52,7 +52,7 @@ class Record:
         self._reason: StopReason | None = None
         self.time_limit = time_limit
         self.jobs = self._reduction.jobs
-        self.order = tuple(range(len(self.jobs.a)))
+        self.order = tuple(range(len(self.jobs)))
         self.best, self._true_best = self._totals(self.order)
         self.bound = 0
         self.nodes = 0
@@ -65,10 +65,12 @@ class Record:
 
     @property
     def seconds(self) -> float:
+        """The wall seconds that the run has taken so far."""
         return time.perf_counter() - self._started
 
     @property
     def seconds_left(self) -> float:
+        """The wall seconds until the time limit."""
         return self.time_limit - self.seconds
 
     @property
@@ -159,9 +161,11 @@ class Record:
 
     @property
     def _true_bound(self) -> int:
+        """The lower bound for the whole problem."""
         return self._reduction.fixed_cost + self._reduction.cost_unit * self.bound
 
     def _report(self) -> None:
+        """Tells the monitor the true total and bound, in the instance's own unit."""
         best = self._true_best * self._cost_unit
         bound = self._true_bound * self._cost_unit
         self._monitor.on_progress(Progress(best, bound))

@@ -109,7 +109,8 @@ def _with_reachable_dates(jobs: WholeTimes) -> tuple[WholeTimes, int]:
     for due, weight, earliest_end in zip(jobs.due, jobs.weight, earliest_ends(jobs), strict=True):
         due_dates.append(min(max(earliest_end, due), latest))
         unavoidable_cost += weight * max(0, earliest_end - due)
-    limits = _with_limits(jobs, lambda limit: limit if limit < latest else None)
+    # A maximal lag as long as the horizon never binds.
+    limits = _changed_max_lags(jobs, lambda limit: limit if limit < latest else None)
     return replace(jobs, due=tuple(due_dates), max_lags=limits), unavoidable_cost
 
 
@@ -130,7 +131,8 @@ def with_capped_weights(jobs: WholeTimes) -> WholeTimes:
 
 def within_64_bits(jobs: WholeTimes) -> tuple[WholeTimes, int]:
     """Rounds the jobs so that no total passes `LARGEST_TOTAL`. Also returns the unit of cost."""
-    excess = max(1, sum(jobs.weight)) * max(1, horizon(jobs)) // LARGEST_TOTAL + 1
+    highest_total = max(1, sum(jobs.weight)) * max(1, horizon(jobs))
+    excess = highest_total // LARGEST_TOTAL + 1
     if excess == 1:
         return jobs, 1
     weight_unit = weight_unit_for(jobs, excess)
@@ -143,8 +145,8 @@ def weight_unit_for(jobs: WholeTimes, excess: int) -> int:
 
     The times make up the rest, so that weights and times keep about as many digits.
     """
-    lengths = sum(map(sum, jobs.work)) // len(jobs.work) + 1
-    balanced = isqrt(excess * sum(jobs.weight) // lengths)
+    work_per_machine = sum(map(sum, jobs.work)) // len(jobs.work) + 1
+    balanced = isqrt(excess * sum(jobs.weight) // work_per_machine)
     return max(1, min(excess, balanced, max(jobs.weight)))
 
 
@@ -172,9 +174,10 @@ def converted(jobs: WholeTimes, down: Callable[[int], int], up: Callable[[int], 
     )
     jobs = replace(
         jobs,
+        # A skipped machine stays `None`.
         times=tuple(tuple(time and down(time) for time in column) for column in jobs.times),
         lags=tuple(tuple(map(down, column)) for column in jobs.lags),
-        max_lags=_with_limits(jobs, up),
+        max_lags=_changed_max_lags(jobs, up),
         due=tuple(map(up, jobs.due)),
         release=tuple(map(down, jobs.release)),
         ready=tuple(map(down, jobs.ready)),
@@ -184,10 +187,11 @@ def converted(jobs: WholeTimes, down: Callable[[int], int], up: Callable[[int], 
 
 
 def divided_up(value: int, divisor: int) -> int:
+    """Divides and rounds up, exactly for numbers of any size."""
     return -(-value // divisor)
 
 
-def _with_limits(
+def _changed_max_lags(
     jobs: WholeTimes, change: Callable[[int], int | None]
 ) -> tuple[OptionalColumn, ...]:
     """Returns the columns of maximal lags, with each limit changed."""

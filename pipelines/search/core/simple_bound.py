@@ -27,19 +27,20 @@ def _ends_by_machine(jobs: WholeTimes) -> list[list[int]]:
     """
     lags = [*jobs.lags, (0,) * len(jobs)]
     stays = [list(map(add, work, lag)) for work, lag in zip(jobs.work, lags, strict=True)]
-    lengths = list(map(sum, zip(*stays, strict=True)))
+    lengths = map(sum, zip(*stays, strict=True))
+    # Each job's end, and its arrival at the machine in hand, if it never had to wait.
+    ends = list(map(add, jobs.release, lengths))
     arrivals = list(jobs.release)
     by_machine = []
     for machine, hours in enumerate(jobs.machine_hours):
         work = jobs.work[machine]
         if None not in jobs.times[machine]:
             head = working_time(hours, max(jobs.ready[machine], min(arrivals)))
-            ways = zip(jobs.release, lengths, arrivals, work, strict=True)
-            tail = min(release + length - arrival - time for release, length, arrival, time in ways)
+            ways = zip(ends, arrivals, work, strict=True)
+            tail = min(end - arrival - time for end, arrival, time in ways)
         else:
             head = tail = 0
-        by_machine.append(
-            [clock_time(hours, head + own) + tail for own in accumulate(sorted(work))]
-        )
+        shortest_sums = accumulate(sorted(work))
+        by_machine.append([clock_time(hours, head + total) + tail for total in shortest_sums])
         arrivals = list(map(add, arrivals, stays[machine]))
     return by_machine

@@ -12,8 +12,13 @@ from typing import NamedTuple
 from lagflow.instances.model.whole_times import WholeTimes
 from lagflow.pipelines.search.core.timing import LineState, changeover_time
 
-_LEAST_OPERATIONS = 100_000  # that may be timed, and as many again for a long order
+# So many operations may be timed, and up to as many again for a long order.
+_LEAST_OPERATIONS = 100_000
 _LOOK_AHEAD = 6  # jobs after a change, within which it must make up for what it costs
+# Work is counted in runs of one job through the line. Weighing up a move counts as part of a run,
+# and so does each job that the move would pass.
+_RUNS_PER_LOOK = 0.1
+_JOBS_PASSED_PER_RUN = 20
 
 
 class _Step(NamedTuple):
@@ -46,6 +51,7 @@ def tidied(
 
 
 def _allowance(jobs: WholeTimes) -> int:
+    """Returns how many operations may be timed in trying changes."""
     return _LEAST_OPERATIONS + min(_LEAST_OPERATIONS, 2 * len(jobs) * len(jobs.machines))
 
 
@@ -61,6 +67,7 @@ class _Tidier:
         dates = zip(jobs.due, jobs.weight, strict=True)
         self._due = [due if due or weight else math.inf for due, weight in dates]
         self._line = LineState(jobs)
+        # The first step is the line before any job, so that of place k has the index k + 1.
         self._steps = [_Step(self._line.free[:], self._line.families[:], 0)]
         self._steps += map(self._run, order)
         self._runs_left: float = _allowance(jobs) // len(jobs.machines)
@@ -111,13 +118,14 @@ class _Tidier:
     def _move(self, source: int, target: int) -> bool:
         """Moves a job if the order is better for it, and says whether it did."""
         job = self.order[source]
-        self._runs_left -= 0.1  # looking takes time too
+        self._runs_left -= _RUNS_PER_LOOK
         if job not in self._movable or self._runs_left <= 0:
             return False
         is_postponed = source < target
         passed = self.order[source + 1 : target + 1] if is_postponed else self.order[target:source]
-        self._runs_left -= len(passed) / 20
+        self._runs_left -= len(passed) / _JOBS_PASSED_PER_RUN
         due = self._due[job]
+        # How many more of the passed jobs are due sooner than are due later.
         lead = sum((self._due[other] < due) - (self._due[other] > due) for other in passed)
         pairs_gained = lead if is_postponed else -lead
         if pairs_gained < 0 or not (pairs_gained or self._jobs.has_changeovers):
@@ -148,7 +156,8 @@ class _Tidier:
         steps = [self._steps[start]]
         self._line.free[:] = steps[0].free
         self._line.families[:] = steps[0].families
-        saving = sum(step.cost for step in self._steps[start + 1 : end + _LOOK_AHEAD + 1])
+        # What the old order costs up to the look-ahead, less what the new one has cost so far.
+        allowed = sum(step.cost for step in self._steps[start + 1 : end + _LOOK_AHEAD + 1])
         change = 0
         for place in range(start, len(self.order)):
             self._runs_left -= 1
@@ -156,14 +165,15 @@ class _Tidier:
             old = self._steps[place + 1]
             steps.append(step)
             change += step.cost - old.cost
-            saving += (old.cost if place >= end + _LOOK_AHEAD else 0) - step.cost
-            if saving < 0:
+            allowed += (old.cost if place >= end + _LOOK_AHEAD else 0) - step.cost
+            if allowed < 0:
                 return None
             if place + 1 >= end and step.free == old.free and step.families == old.families:
                 break
         return steps if change <= 0 else None
 
     def _run(self, job: int) -> _Step:
+        """Runs a job next on the line, and returns its step."""
         tardiness = max(0, self._line.run(job) - self._jobs.due[job])
         return _Step(self._line.free[:], self._line.families[:], self._jobs.weight[job] * tardiness)
 

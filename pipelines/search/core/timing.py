@@ -8,11 +8,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate
+from operator import add
 
 from lagflow.instances.model.timing import WorkingTime
 from lagflow.instances.model.whole_times import NO_FAMILY, WholeMachine, WholeTimes
 
 NO_LIMIT = 2**61  # stands for a time that is never reached
+_NEVER_CLOSES = NO_LIMIT**2  # the end of the last span of hours, past even times beyond 64 bits
 Hours = WorkingTime[int] | None  # `None` stands for working round the clock
 
 
@@ -49,6 +51,7 @@ class LineState:
         return sum(weight[job] * max(0, self.run(job) - due[job]) for job in order)
 
     def _run_in_full(self, job: int) -> int:
+        """Does the work of `run` on a line with hours, changeovers or maximal lags."""
         jobs = self._jobs
         family = jobs.family[job]
         end = arrival = jobs.release[job]
@@ -106,6 +109,7 @@ def after_jobs(jobs: WholeTimes, order: Iterable[int]) -> tuple[WholeTimes, int]
 
 
 def changeover_time(machine: WholeMachine, before: int, after: int) -> int:
+    """Returns how long a machine takes to go from one family to another."""
     if before == NO_FAMILY:
         return 0
     default = 0 if before == after else machine.changeover
@@ -113,6 +117,7 @@ def changeover_time(machine: WholeMachine, before: int, after: int) -> int:
 
 
 def without_changeovers(jobs: WholeTimes) -> WholeTimes:
+    """Returns the same jobs on a line whose changeovers take no time."""
     if not jobs.has_changeovers:
         return jobs
     machines = tuple(replace(each, changeovers={}, changeover=0) for each in jobs.machines)
@@ -172,7 +177,7 @@ def with_moved_hours(
             return None
         opens: list[int] = []
         closes: list[int] = []
-        ends = [*map(move_close, hours.closes[:-1]), NO_LIMIT**2]
+        ends = [*map(move_close, hours.closes[:-1]), _NEVER_CLOSES]
         for start, end in zip(map(move_open, hours.opens), ends, strict=True):
             if closes and start <= closes[-1]:
                 closes[-1] = end
@@ -201,22 +206,26 @@ class Horizons:
 
     def __init__(self, jobs: WholeTimes, members: Sequence[int]) -> None:
         def running(column: Sequence[int], combine: Callable[[int, int], int]) -> list[int]:
+            """Combines the values of the first 0, 1, 2, ... members."""
             return list(accumulate((column[job] for job in members), combine, initial=0))
 
         self._jobs = jobs
         self._last_release = running(jobs.release, max)
-        self._work = [running(column, int.__add__) for column in jobs.work]
-        combine_lags = int.__add__ if jobs.has_max_lags else max
+        self._work = [running(column, add) for column in jobs.work]
+        combine_lags = add if jobs.has_max_lags else max
         self._lags = [running(column, combine_lags) for column in jobs.lags]
         self._lags.append([0] * (len(members) + 1))
-        self._changeovers = [max([m.changeover, *m.changeovers.values()]) for m in jobs.machines]
+        self._longest_changeovers = [
+            max([machine.changeover, *machine.changeovers.values()]) for machine in jobs.machines
+        ]
 
     def of_first(self, count: int) -> int:
+        """Returns a clock time by which the first `count` members have ended in any order."""
         jobs = self._jobs
         end = max(*jobs.ready, self._last_release[count])
         for index, machine in enumerate(jobs.machines):
             hours = jobs.machine_hours[index]
-            work = self._work[index][count] + count * self._changeovers[index]
+            work = self._work[index][count] + count * self._longest_changeovers[index]
             lags = self._lags[index][count]
             if hours and not machine.interruptible:
                 end = max(end, hours.opens[-1])  # only in the last span is every job sure to fit

@@ -31,5 +31,5 @@ def twin_chains(jobs: WholeTimes) -> list[list[int]]:
 
 
 def _may_go_first(jobs: WholeTimes, job: int, twin: int) -> bool:
-    """Compares weights and release dates, for twins that are sorted by due date already."""
+    """Says whether a job may always run before its twin, given that it is due no later."""
     return jobs.weight[job] >= jobs.weight[twin] and jobs.release[job] <= jobs.release[twin]

@@ -49,7 +49,11 @@ def latest_start(jobs: WholeTimes) -> int:
 
 
 def without_shared_lag(jobs: WholeTimes) -> WholeTimes:
-    """Puts machine 2's clock back by the least lag, unless working hours tie the two clocks."""
+    """Takes the least lag out of every lag and due date, which changes no order's total.
+
+    That puts machine 2's clock back, so it is not done if working hours tie the two clocks. Time
+    must count from when machine 1 is free.
+    """
     shared = 0 if jobs.hours else min(jobs.lag)
     return replace(
         jobs,
@@ -83,13 +87,13 @@ def with_shorter_last_job(jobs: WholeTimes) -> WholeTimes:
     # The lag may as well be work on machine 1. The prices then see that the job cannot run early.
     a = jobs.a[longest] + jobs.lag[longest]
     b = jobs.b[longest]
-    cut1 = min(spare, max(0, a - others_end))
-    cut2 = min(spare - cut1, max(0, b - others_end))
+    cut_a = min(spare, max(0, a - others_end))
+    cut_b = min(spare - cut_a, max(0, b - others_end))
     return replace(
         jobs,
-        times=(_with_entry(jobs.a, longest, a - cut1), _with_entry(jobs.b, longest, b - cut2)),
+        times=(_with_entry(jobs.a, longest, a - cut_a), _with_entry(jobs.b, longest, b - cut_b)),
         lags=(_with_entry(jobs.lag, longest, 0),),
-        due=_with_entry(jobs.due, longest, jobs.due[longest] - cut1 - cut2),
+        due=_with_entry(jobs.due, longest, jobs.due[longest] - cut_a - cut_b),
     )
 
 
@@ -108,4 +112,5 @@ def johnson_order(jobs: Any) -> list[int]:
 
 
 def _with_entry(column: tuple[int, ...], job: int, value: int) -> tuple[int, ...]:
+    """Returns a column with one job's value replaced."""
     return (*column[:job], value, *column[job + 1 :])
