@@ -10,14 +10,15 @@ from importlib import import_module
 
 from lagflow.instances import read_instance
 
-# Each module has a function `solve`. Only one is imported, since its libraries count as memory.
-MODULES = {"cp-sat": "rival_cp_sat", "greedy": "rival_greedy"}
+# The module of each rival, which has a function `solve`. Only the chosen one is imported, since its
+# libraries count as memory.
+RIVALS = {"cp-sat": "rival_cp_sat", "greedy": "rival_greedy"}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instance")
-    parser.add_argument("--solver", choices=MODULES, required=True)
+    parser.add_argument("--solver", choices=RIVALS, required=True)
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--threads", type=int, default=1)
     options = parser.parse_args()
@@ -25,7 +26,7 @@ def main() -> None:
     if times.has_hours or times.first:
         parser.error("the rivals take no working hours and no fixed first jobs")
 
-    rival = import_module(MODULES[options.solver])
+    rival = import_module(RIVALS[options.solver])
     total, lower_bound, seconds = rival.solve(times, options.time_limit, options.threads)
     result = {
         "total_tardiness": None if total is None else float(total * times.cost_unit),

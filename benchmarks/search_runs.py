@@ -12,11 +12,12 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
+from rivals import RIVALS
+
 from lagflow.instances import Instance, write_instance
 
 from measuring import LAGFLOW
 
-RIVALS = ("cp-sat", "greedy")
 RIVALS_SCRIPT = Path(__file__).with_name("rivals.py")
 # The exit code of a lagflow that worked, but found no schedule.
 NO_SCHEDULE = 3
@@ -148,5 +149,6 @@ class Log:
         return trial not in self.runs()
 
     def append(self, trial: Trial, run: Run) -> None:
+        """Adds a run, and flushes it so that other processes see it."""
         self._file.write(json.dumps(trial._asdict() | asdict(run)) + "\n")
         self._file.flush()

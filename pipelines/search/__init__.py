@@ -5,7 +5,7 @@ import traceback
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from lagflow.instances.model.whole_times import WholeTimes
 from lagflow.pipelines.outcome import Monitor, Outcome, StopReason
@@ -24,12 +24,16 @@ from lagflow.pipelines.search.core.switches import Switches
 from lagflow.pipelines.search.core.two_machines import is_two_machine_case, johnson_order
 from lagflow.pipelines.search.two_machine.quick_finish import finish_quickly
 
+if TYPE_CHECKING:
+    from lagflow.pipelines.search.steering import Steps
+
 __all__ = ["Plan", "Switches", "search"]
 
 Plan = Switches
 """The name under which `Switches` was first released."""
 
 FIRST_ORDERS = (due_date_order, urgency_order, release_order, priority_order)
+_MOST_ERROR_CHARACTERS = 300
 
 
 def search(
@@ -111,20 +115,25 @@ class _Searcher:
         return record.outcome()
 
     def _seconds_for(self, share: float) -> float:
+        """Returns a share of the seconds that are left for searching."""
+        if not share:
+            return 0  # even with no time limit, where the product would not be a number
         for_searching = max(self.time_limit / 2, self.time_limit - self.outside_seconds)
-        return share * (for_searching - self.seconds_spent) if share else 0
+        return share * (for_searching - self.seconds_spent)
 
 
-def _load_steps(jobs: WholeTimes, monitor: Monitor) -> tuple[Any, float]:
+def _load_steps(jobs: WholeTimes, monitor: Monitor) -> tuple["Steps", float]:
     """Imports the steps for these jobs, and with them just the compiled code that they need.
 
-    A few jobs on two machines may need the passes for any line as well.
-
-    Also returns the seconds that this took, or 0 if it had to compile.
+    Returns the steps, and the seconds that loading took. Those count as 0 if it had to compile.
     """
-    parts = ["two_machine" if is_two_machine_case(jobs) else "branching"]
-    if parts == ["two_machine"] and len(jobs) <= TUNING.most_jobs_for_passes:
-        parts.insert(0, "branching")
+    if not is_two_machine_case(jobs):
+        parts = ["branching"]
+    elif len(jobs) <= TUNING.most_jobs_for_passes:
+        # A few jobs may need the passes for any line as well. The steps are the last part's.
+        parts = ["branching", "two_machine"]
+    else:
+        parts = ["two_machine"]
     started = time.perf_counter()
     with one_thread_for_numpy():
         from lagflow.pipelines.search.kernels.compiling import watched
@@ -132,14 +141,15 @@ def _load_steps(jobs: WholeTimes, monitor: Monitor) -> tuple[Any, float]:
         with watched(monitor, "+".join(parts)) as watcher:
             for part in parts:
                 steps = import_module(f"{__name__}.{part}.steps").search
-    return steps, 0 if watcher.has_compiled else time.perf_counter() - started
+    loading_seconds = 0 if watcher.has_compiled else time.perf_counter() - started
+    return steps, loading_seconds
 
 
 def _failed(outcome: Outcome, error: Exception) -> Outcome:
     """Reports an unexpected error. The best order is kept, but its bound cannot be trusted."""
     frame = traceback.extract_tb(error.__traceback__)[-1]
     place = f"{Path(frame.filename).name}, line {frame.lineno}"
-    cause = f"{type(error).__name__}: {str(error)[:300]} ({place})"
+    cause = f"{type(error).__name__}: {str(error)[:_MOST_ERROR_CHARACTERS]} ({place})"
     message = (
         f"the built-in search stopped on an unexpected error: {cause}. "
         "The schedule is the best that it had found by then. "
@@ -151,7 +161,9 @@ def _failed(outcome: Outcome, error: Exception) -> Outcome:
 def _start_without_kernels(record: Record) -> None:
     """Offers the sorted orders and the simple bound, and tries for a quick proof."""
     has_two_machines = is_two_machine_case(record.jobs)
-    for first_order in (*FIRST_ORDERS, johnson_order) if has_two_machines else FIRST_ORDERS:
+    first_orders = (*FIRST_ORDERS, johnson_order) if has_two_machines else FIRST_ORDERS
+    # Once the best total is 0, nothing is left to find or to prove.
+    for first_order in first_orders:
         if record.best:
             record.offer(first_order(record.jobs))
     if record.best:

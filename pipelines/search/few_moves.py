@@ -16,8 +16,11 @@ from lagflow.pipelines.search.core.timing import total_cost
 Order = tuple[int, ...]
 
 _STEPS_PER_PAIR_OF_JOBS = 1000
+# These limits hold if the free search ended early.
 _MOST_STEPS_IN_A_HURRY = 400_000
 _MOST_OPERATIONS_IN_A_HURRY = 500_000_000  # if each step timed the whole order
+# Moving every job adds this to the charges, which is too little to outweigh a unit of the total.
+_TIE_BREAK = Fraction(1, 1000)
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,9 @@ class FewMoves:
     def best_order(
         self, free: Order, *, seconds: float, is_hurried: bool, seed: int, monitor: Monitor
     ) -> Order:
-        """Returns the best order found. With its charges, it is no worse than `free` or no move.
+        """Searches for the order of least total with charges, and returns the best one found.
+
+        With its charges, that order is no worse than `free`, or than moving no job.
 
         Args:
             free: The best order that is known with no regard for moves.
@@ -53,19 +58,21 @@ class FewMoves:
             with suppress(Stopped):
                 orders += self._annealed(unmoved, free, seconds, is_hurried, seed, monitor)
         best = min(dict.fromkeys(orders), key=self._value)
-        # Wherever these jobs go, the others are still in the earlier order.
-        loose = set(best).difference(self.earlier).union(self._moved(best))
+        # Only new and moved jobs take part in settling ties, which therefore adds no move.
+        new_jobs = set(best).difference(self.earlier)
+        loose = new_jobs.union(self._moved(best))
         return tidied(self.jobs, best, loose)
 
     def _moved(self, order: Order) -> Order:
         return moved_jobs(self.earlier, order)
 
     def _value(self, order: Order) -> tuple[Fraction, int]:
-        """Returns the total with charges, and then the moves, since a move has to pay."""
+        """Ranks an order by its total with charges. A tie goes to the one with fewer moves."""
         moves = len(self._moved(order))
         return total_cost(self.jobs, order) + self.move_cost * moves, moves
 
     def _with_new_last(self) -> Order:
+        """Returns the jobs that must run first, then the earlier order, and then the new jobs."""
         return tuple(dict.fromkeys([*self.jobs.first, *self.earlier, *range(len(self.jobs))]))
 
     def _with_new_as_in(self, free: Order) -> Order:
@@ -83,6 +90,7 @@ class FewMoves:
         seed: int,
         monitor: Monitor,
     ) -> list[Order]:
+        """Loads or compiles the annealer, and returns the best order of each of its runs."""
         started = time.perf_counter()
         with one_thread_for_numpy():
             from lagflow.pipelines.search.kernels.compiling import watched
@@ -92,7 +100,7 @@ class FewMoves:
         if watcher.has_compiled:
             started = time.perf_counter()
         # Of two orders that tie, the one with fewer moves must look a little better.
-        move_cost = self.move_cost + Fraction(1, 1000 * len(self.jobs))
+        move_cost = self.move_cost + _TIE_BREAK / len(self.jobs)
         annealer = ChargedAnnealer(self.jobs, self.earlier, move_cost, seed, monitor.stop)
         steps = _STEPS_PER_PAIR_OF_JOBS * len(self.jobs) ** 2
         if is_hurried:

@@ -1,4 +1,4 @@
-"""Decides which compiled parts of the search run, and in what order."""
+"""Runs the steps of a search in a thread, while the calling thread watches the limits."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -12,13 +12,14 @@ from lagflow.pipelines.search.core.record import Record
 from lagflow.pipelines.search.core.switches import Switches
 from lagflow.pipelines.search.kernels.team import Team, Workers
 
+# The function `search` of a module `steps`. Its third argument is the bytes that it may use.
 Steps = Callable[[Switches, Workers, int, np.random.Generator], None]
 
 
 def steer(
     steps: Steps, record: Record, switches: Switches, memory_limit: int, threads: int, seed: int
 ) -> None:
-    """Searches until the record says that the run is over.
+    """Runs the steps until they end, or the record says that the run is over.
 
     The search has a thread of its own. The calling thread only waits, so that it is free to heed
     signals and limits.
@@ -41,6 +42,9 @@ def steer(
 
 
 def _memory_for_search(memory_limit: int) -> int:
-    """Returns the bytes that the process itself leaves, but at least a quarter of the limit."""
+    """Returns the bytes that the search may use.
+
+    That is what the process itself leaves of the limit, but at least a quarter of it.
+    """
     spare = int(TUNING.usable_memory * memory_limit) - TUNING.process_bytes
     return max(spare, memory_limit // 4)

@@ -1,1 +1,1 @@
-"""Good orders, with no proof."""
+"""The heuristics, which find good orders by annealing and beam search but prove nothing."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from lagflow.pipelines.search.core.parameters import TUNING
 from lagflow.pipelines.search.heuristics.lane_timing import (
-    Jobs,
+    LaneJobs,
     in_all_lanes,
     lanes_of,
     run_lanes,
@@ -21,8 +21,10 @@ from lagflow.pipelines.search.heuristics.lane_timing import (
 from lagflow.pipelines.search.heuristics.stretch import (
     CAUSE,
     DUE,
+    JOB_END,
     LAG,
     MARGIN,
+    PART_COUNT,
     RELEASE,
     SET_UP_FOR,
     SETTLED,
@@ -51,36 +53,42 @@ SWAP, POSTPONE, ADVANCE = range(3)
 NO_LANE = -1
 # A kernel can read a plain number, but not an attribute of `TUNING`.
 LOOK_AHEAD = TUNING.look_ahead
+# Past the positions that a move changes, its lower bound is checked this often.
 POSITIONS_PER_CHECK = 4
 
 
 class Move(NamedTuple):
-    """The block of jobs that begins at `source` goes to begin at `target`.
+    """A change of the order: the block of `length` jobs at `source` goes to begin at `target`.
 
-    In a swap the block is one job, and the one at `target`, which is later, takes its place. As a
-    set of moves for the lanes, lane l has the target plus l for a swap, and else the target less l.
+    In a swap the block is one job, and the one at `target`, which is later, takes its place.
+
+    A `Move` that is called `moves` stands for one move in each lane. They differ only in their
+    targets, which `move_in_lane` gives.
     """
 
-    kind: int
+    kind: int  # `SWAP`, `POSTPONE` or `ADVANCE`
     source: int
     length: int
     target: int
 
 
 @inlined
-def changed_positions(move: Move) -> tuple[int, int]:
+def _changed_positions(move: Move) -> tuple[int, int]:
     """Returns the first and the last position that a move changes."""
-    return min(move.source, move.target), max(move.source, move.target) + move.length - 1
+    first = min(move.source, move.target)
+    last = max(move.source, move.target) + move.length - 1
+    return first, last
 
 
 @inlined
 def move_in_lane(moves: Move, lane: int) -> Move:
+    """Returns one lane's move. From lane to lane, a swap's target rises and a block's falls."""
     target = moves.target + (lane if moves.kind == SWAP else -lane)
     return Move(moves.kind, moves.source, moves.length, target)
 
 
 @inlined
-def positions_in_lanes(stretch: Stretch, moves: Move) -> tuple[int, int]:
+def _changed_in_any_lane(stretch: Stretch, moves: Move) -> tuple[int, int]:
     """Returns the first and the last position that the move of any lane changes."""
     if moves.kind == SWAP:
         return moves.source, min(moves.target + LANES, stretch.movable) - 1
@@ -90,25 +98,29 @@ def positions_in_lanes(stretch: Stretch, moves: Move) -> tuple[int, int]:
 
 
 @inlined
-def _jobs_in_lanes(moves: Move, position: int) -> Jobs:
+def _jobs_in_lanes(moves: Move, position: int) -> LaneJobs:
     """Returns the jobs that the lanes' moves bring to a position that some of them change."""
     if moves.kind == SWAP:
+        # Each lane's partner comes to the source. The source's job comes to a later position only
+        # in the lane that has it as its target.
         if position == moves.source:
-            return Jobs(position, position, moves.target, LANES, 0)
+            return LaneJobs(position, position, moves.target, LANES, 0)
         length = 1 if position >= moves.target else 0
-        return Jobs(position, position, moves.source, length, moves.target - position)
-    below = position + moves.length if moves.kind == POSTPONE else position
+        return LaneJobs(position, position, moves.source, length, moves.target - position)
+    # In the lower lanes the block lands after this position, and in the higher ones before it.
+    below = (position + moves.length) if moves.kind == POSTPONE else position
     above = below - moves.length
     offset = position - moves.target
     if offset <= -LANES:
         return in_all_lanes(below)
-    return Jobs(below, above, moves.source, moves.length if offset < moves.length else 0, offset)
+    length = moves.length if offset < moves.length else 0  # 0 if all blocks end before here
+    return LaneJobs(below, above, moves.source, length, offset)
 
 
 @inlined
 def _old_position(move: Move, position: int) -> int:
-    """Returns where the job stands now that a move brings to a position."""
-    first, last = changed_positions(move)
+    """Returns the current position of the job that a move would bring to `position`."""
+    first, last = _changed_positions(move)
     if position > last:
         return position
     if move.target <= position < move.target + move.length:
@@ -120,11 +132,16 @@ def _old_position(move: Move, position: int) -> int:
 
 @inlined
 def screen(shop: Shop, stretch: Stretch, moves: Move, allowed: Lanes) -> int:
-    """Returns the lane whose move is most likely to cost no more than it is allowed, if any may."""
-    first, last = positions_in_lanes(stretch, moves)
+    """Bounds the change in cost of each lane's move, and returns the most promising lane.
+
+    That is the lane whose bound is furthest below what is `allowed` for it. If every bound is above
+    its allowance, the result is `NO_LANE`.
+    """
+    first, last = _changed_in_any_lane(stretch, moves)
     final = min(last + LOOK_AHEAD, len(stretch.order) - 1)
     spread_state(shop, stretch, stretch.states[unsigned(first)])
-    excess = so_far = spread(0) - allowed
+    # Both are net of the allowance: the change in the jobs that have run, and the bound on all.
+    so_far = excess = spread(0) - allowed
     for position in range(first, final + 1):
         jobs = _jobs_in_lanes(moves, position) if position <= last else in_all_lanes(position)
         settled = higher(run_lanes(shop, stretch, jobs), lanes_of(stretch, jobs, DUE))
@@ -141,36 +158,43 @@ def screen(shop: Shop, stretch: Stretch, moves: Move, allowed: Lanes) -> int:
             excess = plus_product(excess, delay, spread(slopes[machine]))
         if not at_most(excess, spread(0)):
             return NO_LANE
-    return lowest_bit(at_most(excess, spread(least(excess))))
+    best_lanes = at_most(excess, spread(least(excess)))
+    return lowest_bit(best_lanes)
 
 
 @inlined
 def _run_one(shop: Shop, stretch: Stretch, position: int, before: Floats, after: Floats) -> float:
-    """Runs the job at a position from one state into another, and returns when it ends."""
-    count = len(shop.line.machines)
+    """Runs the job at a position, writes the state `after` it, and returns when it ends.
+
+    A plain line starts from the state `before`. Any other line starts from `stretch.lanes`, which
+    must hold that same state.
+    """
+    machine_count = len(shop.line.machines)
     if shop.is_plain:
         end = field_at(stretch, RELEASE, position)
-        for machine in range(count):
+        for machine in range(machine_count):
             if shop.has_lags and machine:
-                end += field_at(stretch, TIME + LAG * count + machine - 1, position)
-            after[unsigned(CAUSE * count + machine)] = before[machine] >= end
+                end += field_at(stretch, TIME + LAG * machine_count + machine - 1, position)
+            is_queued = before[machine] >= end  # as a number, this is `MACHINE` or `ARRIVAL`
+            after[unsigned(CAUSE * machine_count + machine)] = is_queued
             end = max(end, before[machine]) + field_at(stretch, TIME + machine, position)
             after[machine] = end
     else:
         end = first_lane(run_lanes(shop, stretch, in_all_lanes(position)))
-        for part in range(3 * count):
+        for part in range(PART_COUNT * machine_count):
             after[part] = stretch.lanes[unsigned(LANES * part)]
-    after[-1] = end
+    after[JOB_END] = end
     return end
 
 
 @called
 def try_move(shop: Shop, stretch: Stretch, move: Move, allowed: float) -> tuple[float, int]:
-    """Runs a move into `stretch.trial`, until it is too dear or the line is as it was before.
+    """Times a move, and returns its change in cost and the last row of `stretch.trial` written.
 
-    Returns its change in cost, or a lower bound above what is allowed, and the last row written.
+    It stops early once the line is in the same state as without the move. It also stops once a
+    lower bound on the change is above `allowed`, and then returns that bound as the change.
     """
-    first, last = changed_positions(move)
+    first, last = _changed_positions(move)
     size = len(stretch.order)
     before = stretch.states[first]
     if not shop.is_plain:
@@ -179,7 +203,8 @@ def try_move(shop: Shop, stretch: Stretch, move: Move, allowed: float) -> tuple[
     for position in range(first, size):
         old = _old_position(move, position)
         after = stretch.trial[unsigned(position + 1)]
-        settled = max(_run_one(shop, stretch, old, before, after), field_at(stretch, DUE, old))
+        end = _run_one(shop, stretch, old, before, after)
+        settled = max(end, field_at(stretch, DUE, old))
         later_by = settled - field_at(stretch, SETTLED, old)
         change += float(field_at(stretch, WEIGHT, old)) * later_by
         before = after
@@ -188,13 +213,14 @@ def try_move(shop: Shop, stretch: Stretch, move: Move, allowed: float) -> tuple[
             continue
         state = stretch.states[unsigned(position + 1)]
         slopes = stretch.slopes[unsigned(position + 1)]
-        further = 0.0
+        further = 0.0  # a lower bound on the change in the later jobs
         differs = False
         for machine in range(len(slopes)):
             further += slopes[machine] * (after[machine] - state[machine])
             differs |= after[machine] != state[machine]
         if len(shop.changeovers):
-            for part in range(SET_UP_FOR * len(slopes), SET_UP_FOR * len(slopes) + len(slopes)):
+            first_code = SET_UP_FOR * len(slopes)
+            for part in range(first_code, first_code + len(slopes)):
                 differs |= after[part] != state[part]
         if change + further > allowed or not differs or position + 1 == size:
             return change + further, position + 1
@@ -203,21 +229,24 @@ def try_move(shop: Shop, stretch: Stretch, move: Move, allowed: float) -> tuple[
 
 @called
 def make_move(shop: Shop, stretch: Stretch, move: Move, last_row: int) -> None:
-    """Makes a move that `try_move` has just run up to that row."""
-    first, _ = changed_positions(move)
+    """Makes the move that `try_move` has just timed up to `last_row`. It leaves the slopes."""
+    first, _ = _changed_positions(move)
     _rearrange(stretch.order, 0, move, stretch.spare)
+    # The lanes are not in use now, so they serve as spare room for each field's block.
     for start in range(MARGIN, len(stretch.fields), stretch.stride):
         _rearrange(stretch.fields, start, move, stretch.lanes)
     _copy_rows(stretch.trial, stretch.states, first + 1, last_row + 1)
     for position in range(first, last_row):
-        settled = max(stretch.states[unsigned(position + 1), -1], field_at(stretch, DUE, position))
+        end = stretch.states[unsigned(position + 1), JOB_END]
+        settled = max(end, field_at(stretch, DUE, position))
         stretch.fields[unsigned(place_of(stretch, SETTLED, position))] = settled
 
 
 @inlined
 def _rearrange(values: np.ndarray, start: int, move: Move, spare: np.ndarray) -> None:
-    """Applies a move to the values that stand from `start` on."""
-    source, target = start + move.source, start + move.target
+    """Applies a move to the values from index `start` on. The block waits in `spare`."""
+    source = start + move.source
+    target = start + move.target
     for member in range(move.length):
         spare[member] = values[unsigned(source + member)]
     if move.kind == SWAP:
@@ -235,6 +264,7 @@ def _rearrange(values: np.ndarray, start: int, move: Move, spare: np.ndarray) ->
 @inlined
 def _copy_rows(source: FloatRows, target: FloatRows, first: int, end: int) -> None:
     for row in range(first, end):
-        own, other = source[unsigned(row)], target[unsigned(row)]
-        for column in range(len(own)):
-            other[column] = own[column]
+        source_row = source[unsigned(row)]
+        target_row = target[unsigned(row)]
+        for column in range(len(source_row)):
+            target_row[column] = source_row[column]

@@ -11,6 +11,7 @@ from lagflow.pipelines.search.kernels.compiling import IndexRows, IntRows, inlin
 
 ALWAYS = -1  # in place of the index of a calendar: clock time and working time are the same
 BUCKETS_PER_SPAN = 8
+JUST_AFTER = 1e-3  # far less than the unit of time
 
 
 class Calendars(NamedTuple):
@@ -23,12 +24,13 @@ class Calendars(NamedTuple):
     opens: IntRows
     closes: IntRows
     before: IntRows  # the working time before each span
-    span_by_clock: IndexRows
-    span_by_work: IndexRows
+    span_by_clock: IndexRows  # by bucket of clock time
+    span_by_work: IndexRows  # by bucket of working time
     bucket_bits: int  # a bucket is two to this power long
 
 
 def as_calendars(all_hours: Sequence[WorkingTime[int]]) -> Calendars:
+    """Returns sets of working hours as arrays. A calendar is the index of one in `all_hours`."""
     most_spans = max((len(hours.opens) for hours in all_hours), default=0)
     last_open = max((hours.opens[-1] for hours in all_hours), default=0)
     bucket_count = BUCKETS_PER_SPAN * most_spans + 1
@@ -37,7 +39,7 @@ def as_calendars(all_hours: Sequence[WorkingTime[int]]) -> Calendars:
     opens, closes, before = np.full((3, len(all_hours), most_spans + 2), NO_LIMIT)
     by_clock, by_work = np.zeros((2, len(all_hours), bucket_count), np.int32)
     for row, hours in enumerate(all_hours):
-        count = sum(time < NO_LIMIT for time in hours.opens)
+        count = sum(time < NO_LIMIT for time in hours.opens)  # the spans that are ever reached
         opens[row, : count + 1] = 0, *hours.opens[:count]
         closes[row, :count] = 0, *hours.closes[: count - 1]
         before[row, : count + 1] = 0, *hours.before[:count]
@@ -48,8 +50,10 @@ def as_calendars(all_hours: Sequence[WorkingTime[int]]) -> Calendars:
 
 @inlined
 def _bucket(calendars: Calendars, time: Any) -> int:
+    """Returns the bucket of a time. The last one also holds all later times."""
     last = calendars.span_by_clock.shape[1] - 1
-    return unsigned(max(0, min(last, int(time) >> calendars.bucket_bits)))
+    bucket = int(time) >> calendars.bucket_bits
+    return unsigned(max(0, min(last, bucket)))
 
 
 @inlined
@@ -93,8 +97,8 @@ def clock_time(calendars: Calendars, calendar: int, worked: Any) -> Any:
 @inlined
 def last_clock_time(calendars: Calendars, calendar: int, worked: float) -> float:
     """Returns the last clock time by which no more than so much working time has passed."""
-    just_after = 1e-3
-    return float(clock_time(calendars, calendar, worked + just_after)) - just_after
+    # Any more work falls in the next span, if this much ends just as one closes.
+    return float(clock_time(calendars, calendar, worked + JUST_AFTER)) - JUST_AFTER
 
 
 @inlined

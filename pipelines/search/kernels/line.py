@@ -20,18 +20,25 @@ from lagflow.pipelines.search.kernels.hours import (
 
 SKIPPED = -1  # in place of a processing time
 NOT_SET_UP = 0  # the code of a machine that needs no changeover for its next job
-# The columns of `Line.machines`.
-READY, FIRST_CODE, CALENDAR, IS_UNBROKEN, TABLE_START, TABLE_SIZE = range(6)
+# The columns of `Line.machines`, which has a row for each machine.
+READY = 0  # when it is first free
+FIRST_CODE = 1  # what it is set up for then
+CALENDAR = 2  # its working hours
+IS_UNBROKEN = 3  # whether an operation must fit in one span of them
+TABLE_START = 4  # where its table begins in `Line.changeovers`
+TABLE_SIZE = 5  # the number of rows, and of columns, in that table
+COLUMN_COUNT = 6
 
 
 class Line(NamedTuple):
     """`WholeTimes` as arrays, by job and then by machine.
 
-    Each machine has its own codes for the families. Those from 1 up are in its table of
-    changeovers, whose last row and column stand for all further codes.
+    Each machine numbers the families in its own way, and these codes index its table of
+    changeovers. Code 0 is `NOT_SET_UP`, and then come the families that the machine lists. The
+    table's last row and column stand for all further codes, which are the unlisted families.
     """
 
-    times: IntRows
+    times: IntRows  # `SKIPPED` where the job does not visit the machine
     lags: IntRows  # 0 after the job's last operation
     max_lags: IntRows  # `NO_LIMIT` where there is none
     codes: IntRows
@@ -41,21 +48,24 @@ class Line(NamedTuple):
     machines: IntRows  # a machine with no changeovers has a table of size 0
     changeovers: Ints  # the tables, one after another
     calendars: Calendars
-    lag_calendar: int
-    wait_calendar: int
+    lag_calendar: int  # the hours in which lags pass
+    wait_calendar: int  # the hours that count towards a maximal lag
     has_hours: bool
     has_max_lags: bool
 
 
 def as_line(jobs: WholeTimes) -> Line:
+    """Returns the jobs and machines as arrays that kernels can read."""
     all_hours: list[WorkingTime[int]] = []
 
     def calendar_of(hours: Hours) -> int:
-        if hours and hours not in all_hours:
+        if not hours:
+            return ALWAYS
+        if hours not in all_hours:
             all_hours.append(hours)
-        return all_hours.index(hours) if hours else ALWAYS
+        return all_hours.index(hours)
 
-    machines = np.zeros((len(jobs.machines), 6), np.int64)
+    machines = np.zeros((len(jobs.machines), COLUMN_COUNT), np.int64)
     codes = np.zeros((len(jobs), len(jobs.machines)), np.int64)
     tables = [np.zeros(0, np.int64)]
     for index, machine in enumerate(jobs.machines):
@@ -91,6 +101,7 @@ def as_line(jobs: WholeTimes) -> Line:
 
 
 def _by_job(columns: tuple[tuple[int | None, ...], ...], for_none: int) -> IntRows:
+    """Turns a column for each machine into a row for each job, with a number for `None`."""
     filled = [[for_none if value is None else value for value in column] for column in columns]
     return np.ascontiguousarray(np.array(filled, np.int64).T)
 
@@ -102,7 +113,8 @@ def _changeover_table(
     listed = dict.fromkeys(family for pair in machine.changeovers for family in pair)
     every = dict.fromkeys([NO_FAMILY, *listed, *families, machine.family])
     code_of = {family: code for code, family in enumerate(every)}
-    table = np.full((len(listed) + 2, len(listed) + 2), machine.changeover, np.int64)
+    size = len(listed) + 2  # with `NOT_SET_UP` first, and the unlisted families last
+    table = np.full((size, size), machine.changeover, np.int64)
     np.fill_diagonal(table[:-1, :-1], 0)
     table[NOT_SET_UP] = 0
     for (before, after), time in machine.changeovers.items():
@@ -113,7 +125,7 @@ def _changeover_table(
 def least_changeovers(line: Line) -> IntRows:
     """Returns, by job and machine, the least changeover from another job or from the start.
 
-    A machine that starts with no family is left out of this, as its first job needs none.
+    The start does not count on a machine that starts with no family, whose first job needs none.
     """
     least = np.zeros_like(line.times)
     for machine, row in enumerate(line.machines):
@@ -123,15 +135,19 @@ def least_changeovers(line: Line) -> IntRows:
             continue
         table = line.changeovers[row[TABLE_START] :][: size * size].reshape(size, size)
         own = line.codes[visitors, machine]
+        # The codes that a changeover can come from.
         sources = np.append(own, row[FIRST_CODE]) if row[FIRST_CODE] != NOT_SET_UP else own
         counts = np.bincount(sources)
         rows = np.unique(np.minimum(sources, size - 1))
         for code in np.unique(own).tolist():
             column = min(code, size - 1)
+            is_unlisted = column == size - 1
             is_shared = counts[code] > 1
-            # The last row also stands for other families, so it stays in.
-            others = rows if is_shared or column == size - 1 else rows[rows != code]
-            is_free = is_shared and column == size - 1
+            # A job cannot follow itself, so the row of a family that only it has is left out. The
+            # last row also stands for other families, so it stays in.
+            others = rows if is_shared or is_unlisted else rows[rows != code]
+            # The table does not show that an unlisted family follows itself at no cost.
+            is_free = is_shared and is_unlisted
             least[visitors[own == code], machine] = 0 if is_free else table[others, column].min()
     return least
 
@@ -140,15 +156,17 @@ def least_changeovers(line: Line) -> IntRows:
 def changeover_time(line: Line, machine: int, before: int, after: int) -> int:
     """Returns how long a machine that has changeovers takes to go from one code to another."""
     size = line.machines[unsigned(machine), TABLE_SIZE]
-    if before == after and after >= size - 1:
+    unlisted = size - 1
+    if before == after and after >= unlisted:
         return 0
-    place = min(before, size - 1) * size + min(after, size - 1)
-    return int(line.changeovers[unsigned(line.machines[unsigned(machine), TABLE_START] + place)])
+    place = min(before, unlisted) * size + min(after, unlisted)
+    table_start = line.machines[unsigned(machine), TABLE_START]
+    return int(line.changeovers[unsigned(table_start + place)])
 
 
 @inlined
 def end_of_operation(line: Line, machine: int, earliest: int, time: int) -> int:
-    """Returns when an operation ends that may start at a clock time."""
+    """Returns when an operation of length `time` ends, if it may start at `earliest`."""
     if not line.has_hours:
         return earliest + time
     calendar = line.machines[unsigned(machine), CALENDAR]
@@ -183,7 +201,7 @@ def run(line: Line, job: int, free: Ints, codes: Ints) -> int:
 def _keep_maximal_lags(line: Line, job: int, free: Ints) -> None:
     """Goes back from the job's last operation, and delays each one that would wait too long."""
     calendars = line.calendars
-    next_start = 0
+    next_start = 0  # of the job's next operation, in the working time of `wait_calendar`
     for machine in range(line.times.shape[1] - 1, -1, -1):
         time = line.times[job, machine]
         if time == SKIPPED:
@@ -204,7 +222,7 @@ def earliest_operations(line: Line, changeovers: IntRows) -> IntRows:
     That is its end if the job runs first. `changeovers` is from `least_changeovers`.
     """
     is_set_up = line.machines[:, FIRST_CODE] != NOT_SET_UP
-    ends: IntRows = changeovers * is_set_up
+    ends: IntRows = changeovers * is_set_up  # the kernel turns these into ends, in place
     _run_each_first(line, ends, np.zeros(len(line.machines), np.int64))
     return ends
 
