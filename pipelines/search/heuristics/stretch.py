@@ -111,7 +111,7 @@ def new_stretch(shop: Shop, order: Ints, movable: int) -> Stretch:
         slopes=np.zeros((len(order) + 1, machine_count), np.float32),
         lanes=np.zeros(LANES * state_size, np.float32),
         best=order.copy(),
-        spare=np.zeros(LONGEST_BLOCK, np.int64),
+        spare=np.zeros(LONGEST_BLOCK + 1, np.int64),  # a walk's draw can exceed its limit by one
     )
 
 

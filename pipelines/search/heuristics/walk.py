@@ -45,7 +45,7 @@ class Walk(NamedTuple):
     temperature: float
     swap_share: float  # of the steps. The others postpone or advance a block, equally often.
     reach: float  # about the furthest that a job or a block moves
-    longest_block: float
+    longest_block: float  # at most `LONGEST_BLOCK`. A rare block has one job more.
     to_beat: float  # an order with a total below this is kept in `Stretch.best`
     seed: int
     draws: Floats  # from `new_draws`
