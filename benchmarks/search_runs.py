@@ -12,11 +12,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
-from rivals import RIVALS
-
 from lagflow.instances import Instance, write_instance
 
 from measuring import LAGFLOW
+from rivals import RIVALS
 
 RIVALS_SCRIPT = Path(__file__).with_name("rivals.py")
 # The exit code of a lagflow that worked, but found no schedule.

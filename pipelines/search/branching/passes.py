@@ -40,6 +40,7 @@ from lagflow.pipelines.search.branching.remainder import (
     forget_what_cannot_matter,
     rankings_of,
 )
+from lagflow.pipelines.search.core.exactness import MOST_INDEXED
 from lagflow.pipelines.search.core.parameters import TUNING
 from lagflow.pipelines.search.core.switches import Switches
 from lagflow.pipelines.search.core.timing import NO_LIMIT
@@ -50,6 +51,7 @@ from lagflow.pipelines.search.kernels.team import Workers
 
 BYTES_PER_CHILD = 48  # for the hash table and for sorting
 BYTES_PER_LINK = 4
+MOST_PARENTS = 2 ** (8 * BYTES_PER_LINK) // MOST_JOBS
 
 
 class Rules(NamedTuple):
@@ -75,12 +77,13 @@ class Passes:
 
     @property
     def widest(self) -> int:
-        """The widest beam that fits in the memory."""
+        """The widest beam that fits in the memory, and whose links fit in their bytes."""
         label_bytes = root_label(self.line).nbytes
         children_bytes = TUNING.children_per_label * (label_bytes + BYTES_PER_CHILD)
         # Beside the children there are two layers, and the links of all.
         bytes_per_place = children_bytes + 2 * label_bytes + BYTES_PER_LINK * len(self.line.due)
-        return max(1, (self._memory - self._costs_to_go.stored_bytes) // bytes_per_place)
+        in_memory = (self._memory - self._costs_to_go.stored_bytes) // bytes_per_place
+        return max(1, min(in_memory, MOST_PARENTS))
 
     def search_backward(self) -> None:
         """Bounds what follows each set of first jobs, if there are time and room for all sets.
@@ -92,8 +95,8 @@ class Passes:
         record = self.record
         set_count = 1 << len(line.due)
         seconds = set_count * line.times.size / TUNING.set_operations_per_second
-        fits = table_bytes(line) <= self._memory and seconds <= record.seconds_left
-        if not (fits and self.switches.backward):
+        fits = table_bytes(line) <= self._memory and set_count <= MOST_INDEXED
+        if not (fits and seconds <= record.seconds_left and self.switches.backward):
             return
         self.widen(max(1, set_count // TUNING.sets_per_label))
         twin_before = self._rules().twin_before

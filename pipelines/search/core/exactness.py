@@ -4,6 +4,9 @@
 # cannot overflow.
 LARGEST_TOTAL = 2**60
 
+# Kernels index with 32 bits. So no table has more places than this, however much memory there is.
+MOST_INDEXED = 2**30
+
 # A 32-bit float holds every whole number up to this, and so every multiple of 2^-k up to 2^-k
 # times this.
 WHOLE_FLOATS = 2**24

@@ -60,9 +60,11 @@ class Annealer:
         chain = new_stretch(self.shop, np.array(start), size)
         steps = max(TUNING.least_steps, TUNING.steps_per_job * size)
         best = self._evaluated(chain)
+        known_total = self.workers.record.best / self._unit
         try:
-            for temperature in temperatures:
+            for relative in temperatures:
                 self.workers.record.check()
+                temperature = self._in_costs(relative, min(known_total, best.total))
                 seed = int(random.integers(2**63))
                 _, total = self._walk(chain, steps, temperature, size, best.total, seed)
                 if total < best.total:
@@ -84,9 +86,11 @@ class Annealer:
         most_far_steps = TUNING.far_effort / self.shop.line.times.size
         far_steps = min(TUNING.far_steps_per_job * size, most_far_steps)
         best = self._evaluated(whole)
+        known_total = record.best / self._unit
         try:
-            for temperature in temperatures:
+            for relative in temperatures:
                 record.check()
+                temperature = self._in_costs(relative, min(known_total, best.total))
                 seed = int(random.integers(2**63))
                 total, _ = self._walk(whole, far_steps, temperature, size, -math.inf, seed)
                 if total < best.total:
@@ -124,6 +128,15 @@ class Annealer:
     def _in_unit(self, time: int) -> int:
         return round(time / self._unit)
 
+    def _in_costs(self, relative_temperature: float, best_total: float) -> float:
+        """Converts a relative temperature to the unit of the costs.
+
+        A run keeps its own best total for this, since its offers to the record go by the clock.
+        """
+        least_cost = TUNING.least_cost_per_job[self.shop.has_changeovers] * self.job_cost
+        total = best_total + least_cost * len(self.shop.line.due)
+        return relative_temperature * math.sqrt(total * self.job_cost)
+
     def _evaluated(self, stretch: Stretch) -> Found:
         total, _ = self._walk(stretch, 0, 0, 1, -math.inf, 0)
         return Found(total, stretch.order.copy())
@@ -138,11 +151,9 @@ class Annealer:
         seed: int,
     ) -> tuple[float, float]:
         has_changeovers = self.shop.has_changeovers
-        job_costs = TUNING.least_cost_per_job[has_changeovers] * len(self.shop.line.due)
-        total = self.workers.record.best / self._unit + job_costs * self.job_cost
-        plan = Walk(
+        settings = Walk(
             steps=int(steps),
-            temperature=temperature * math.sqrt(total * self.job_cost),
+            temperature=float(temperature),
             swap_share=TUNING.swap_shares[has_changeovers],
             reach=float(reach),
             longest_block=float(LONGEST_BLOCK if has_changeovers else 1),
@@ -150,7 +161,7 @@ class Annealer:
             seed=seed,
             draws=self._draws,
         )
-        return walk(self.shop, stretch, plan)
+        return walk(self.shop, stretch, settings)
 
     def _stretches_of(
         self, whole: Stretch, team: Team, random: np.random.Generator

@@ -173,6 +173,8 @@ class Tuning:
     annealing_before_passes: float = 0.06
     # After a pass it gets this share of that pass's effort, which is far less of the next one's.
     annealing_between_passes: float = 0.5
+    # It gets only this share in a node that may be split, as each node to come anneals a little.
+    annealing_between_passes_before_split: float = 0.1
     # The tree makes this many splits before it prefers pairing. The first splits gain most and cost
     # far less than pairing does.
     splits_before_pairing: int = 6

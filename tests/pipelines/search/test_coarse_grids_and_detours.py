@@ -12,6 +12,7 @@ from lagflow.instances import generate
 from lagflow.pipelines import Monitor, StopReason
 from lagflow.pipelines.search import Switches, search
 from lagflow.pipelines.search.kernels.jobs import as_arrays, twins_of
+from lagflow.pipelines.search.two_machine.enumeration import backward
 from lagflow.pipelines.search.two_machine.enumeration.backward import search_backward
 from lagflow.pipelines.search.two_machine.enumeration.completion import completion_bounds
 from lagflow.pipelines.search.two_machine.enumeration.detours import detours_of
@@ -98,6 +99,18 @@ def test_one_pass_finds_the_optimum_on_any_grid(unit):
     for seed, mix in enumerate([*MIXES, *[(), ("weight",)] * 40], 100 * unit):
         times = small_times(seed, mix, jobs=(4, 7), longest=(9, 25))
         assert_one_pass_finds_the_optimum(times, unit, margin=seed % 3 * 4)
+
+
+def test_a_backward_pass_ends_with_a_valid_bound_where_its_table_cannot_be_indexed(monkeypatch):
+    """The limit is lowered to a few places. The pass has all the memory that it could want."""
+    monkeypatch.setattr(backward, "MOST_INDEXED", 100)
+    workers = workers_for(generate(9, "hard", tardiness_factor=0.8, seed=1).whole_times)
+    times = workers.record.jobs
+    optimum = optimum_over_sets(times)
+    grid, _, bounds = tables_of(workers, optimum + 500)
+    twins = twins_of([[job] for job in range(len(times))])
+    arguments = as_arrays(times), twins, grid, bounds, workers, optimum + 500, 10_000
+    assert 0 < search_backward(*arguments, memory=2**50).bound <= optimum < workers.record.best
 
 
 def test_detours_are_no_longer_than_what_a_good_order_pays():

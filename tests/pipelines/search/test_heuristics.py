@@ -10,10 +10,12 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from lagflow.instances import generate
+from lagflow.pipelines.search.heuristics import runs
 from lagflow.pipelines.search.heuristics.construction import construct
 from lagflow.pipelines.search.heuristics.guide import Blur, guide_from
 from lagflow.pipelines.search.heuristics.runs import Annealer, for_rounds
-from lagflow.pipelines.search.heuristics.stretch import new_stretch, shop_of
+from lagflow.pipelines.search.heuristics.stretch import LONGEST_BLOCK, new_stretch, shop_of
 from lagflow.pipelines.search.heuristics.walk import Walk, new_draws, walk
 from lagflow.pipelines.search.kernels.line import as_line
 
@@ -123,3 +125,28 @@ def test_zeros_outliers_and_huge_values_still_give_orders():
         for run in annealer.run, annealer.run_in_stretches:
             orders.append(run(record.order, for_rounds(0.05, 1), np.random.default_rng(seed)).order)
         assert all(is_permutation(order, record.jobs) for order in orders), seed
+
+
+def test_a_walk_writes_nothing_past_its_room_for_a_block():
+    """Kernels check no index. The longest block that a walk draws fills that room exactly."""
+    [(_, times)] = lines_without_zeros(60, [("changeover",)])
+    shop = shop_of(as_line(times))
+    stretch = new_stretch(shop, np.arange(60), 60)
+    room = len(stretch.spare)
+    guarded = np.full(2 * room, -1)
+    draws = new_draws(np.random.default_rng(0))
+    settings = Walk(50_000, 200.0, 0.4, 60.0, float(LONGEST_BLOCK), np.inf, 1, draws)
+    walk(shop, stretch._replace(spare=guarded[:room]), settings)
+    assert (guarded >= 0).sum() == room
+
+
+@pytest.mark.parametrize("method", ["run", "run_in_stretches"])
+def test_a_run_by_rounds_does_not_depend_on_when_it_offers_its_orders(method, monkeypatch):
+    """Offers go by the clock. One run here makes next to none, and the other one in each round."""
+    times = generate(100, "hard", seed=1).whole_times
+    orders = []
+    for share in 1e-9, 1e9:
+        monkeypatch.setattr(runs, "TUNING", replace(runs.TUNING, share_for_offers=share))
+        run = getattr(annealer_for(workers_for(times), seed=1), method)
+        orders.append(run(range(100), for_rounds(0.02, 40), np.random.default_rng(1)).order)
+    assert np.array_equal(*orders)

@@ -8,9 +8,13 @@ import pytest
 
 from lagflow.instances import generate, read_instance
 from lagflow.pipelines import Monitor, StopReason
+from lagflow.pipelines.search import Switches
+from lagflow.pipelines.search.branching.labels import MOST_JOBS
+from lagflow.pipelines.search.branching.passes import Passes
+from lagflow.pipelines.search.kernels.line import as_line
 
 from line_oracle import LINE_FEATURES, line_total, optimum_by_sets, small_line
-from searching import BARE, searched_line
+from searching import BARE, searched_line, workers_for
 
 
 def five_machines(job_count):
@@ -69,6 +73,13 @@ def test_little_memory_is_kept_to_and_gives_a_valid_bound(memory_limit):
     tracemalloc.stop()
     assert 0 < bound <= best_bound == best <= total
     assert peak < memory_limit + 5_000_000
+
+
+def test_no_memory_makes_a_beam_too_wide_for_its_links():
+    """A link holds a parent's index and a job in 32 bits."""
+    times = five_machines(30)
+    passes = Passes(as_line(times), Switches(), workers_for(times), memory=2**50)
+    assert 2**31 < passes.widest * MOST_JOBS <= 2**32
 
 
 @pytest.mark.parametrize("job_count", [40, 700])

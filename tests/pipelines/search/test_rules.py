@@ -11,7 +11,7 @@ from lagflow.instances import generate
 from lagflow.instances.model.timing import WorkingTime
 from lagflow.pipelines.search.core.reduction import reduced, rounded
 from lagflow.pipelines.search.kernels.jobs import twins_of
-from lagflow.pipelines.search.two_machine.enumeration import forward
+from lagflow.pipelines.search.two_machine.enumeration import forward_labels
 from lagflow.pipelines.search.two_machine.enumeration.backward import search_backward
 from lagflow.pipelines.search.two_machine.enumeration.completion import completion_bounds
 from lagflow.pipelines.search.two_machine.enumeration.detours import detours_of
@@ -25,16 +25,16 @@ from lagflow.pipelines.search.two_machine.quick_finish import finish_quickly
 from oracle import optimum_over_sets, small_times, step, total_in, two_machines
 from searching import workers_for
 
-dominates = forward._dominates.py_func
+dominates = forward_labels._dominates.py_func
 
 
 def label(free1, free2, cost, weight_left, row=0):
-    columns = np.zeros(forward.SET, np.int64)
-    columns[forward.FREE1] = free1
-    columns[forward.FREE2] = free2
-    columns[forward.COST] = cost
-    columns[forward.WEIGHT_LEFT] = weight_left
-    columns[forward.ROW] = row
+    columns = np.zeros(forward_labels.SET, np.int64)
+    columns[forward_labels.FREE1] = free1
+    columns[forward_labels.FREE2] = free2
+    columns[forward_labels.COST] = cost
+    columns[forward_labels.WEIGHT_LEFT] = weight_left
+    columns[forward_labels.ROW] = row
     return columns
 
 
@@ -47,8 +47,8 @@ def random_label(random, weight_left):
 
 def total_after(start, times, order):
     """Returns the total of a label and an order of the jobs that follow it, by the oracle."""
-    ready = int(start[forward.FREE1]), int(start[forward.FREE2])
-    return start[forward.COST] + total_in(replace(times, ready=ready), order)
+    ready = int(start[forward_labels.FREE1]), int(start[forward_labels.FREE2])
+    return start[forward_labels.COST] + total_in(replace(times, ready=ready), order)
 
 
 @pytest.mark.parametrize("features", [["weight"], ["release", "max_lag"], ["hours"]])
@@ -63,7 +63,9 @@ def test_a_label_dominates_only_if_no_completion_is_dearer_and_a_delay_must_pay(
         if not dominates(one, other, bool(times.hours)):
             continue
         wins += 1
-        is_delayed = any(one[free] > other[free] for free in (forward.FREE1, forward.FREE2))
+        is_delayed = any(
+            one[free] > other[free] for free in (forward_labels.FREE1, forward_labels.FREE2)
+        )
         for order in permutations(range(len(times))):
             own_total = total_after(one, times, order)
             other_total = total_after(other, times, order)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagflow.pipelines.search.core.exactness import WHOLE_FLOATS
+from lagflow.pipelines.search.core.exactness import MOST_INDEXED
 from lagflow.pipelines.search.kernels.compiling import Floats, IndexRows, IntRows
 from lagflow.pipelines.search.kernels.jobs import JobArrays, Twins
 from lagflow.pipelines.search.kernels.lanes import LANES
@@ -36,6 +36,7 @@ from lagflow.pipelines.search.two_machine.enumeration.links import (
     CUTOFF,
     EXCESS,
     HIGH,
+    LEAST_COST,
     LINK_COLUMNS,
     LINK_COUNT,
     LOW,
@@ -105,7 +106,8 @@ def search_backward(
     trails: list[Trail] = []
     suffixes: dict[int, IntRows] = {}
     while len(layer.labels):
-        trails.append(_trail_of(layer, grid.cost_unit))
+        least_costs = grid.cost_unit * layer.labels[:, LEAST_COST]
+        trails.append(Trail(layer.labels[:, KEY].copy(), least_costs))
         memory -= sum(array.nbytes for array in trails[-1])
         members = team.members_for(len(layer.labels) * TUNING.backward_effort)
         extend = partial(_extend_share, inputs, layer, buffer, links, grid_cutoff, workers, members)
@@ -131,7 +133,8 @@ def search_backward(
 
         children = buffer.take(kept, axis=0)
         table_size = _place_costs(children, members)
-        if len(children) and memory < FLOAT_BYTES * table_size + layer.costs.nbytes:
+        room = min(MOST_INDEXED, (memory - layer.costs.nbytes) // FLOAT_BYTES)
+        if len(children) and table_size > room:
             grid_bound = min(grid_bound, int(children[:, BOUND].min()))
             break
         buffer[kept, COSTS_AT] = children[:, COSTS_AT]  # the links point into the buffer
@@ -170,17 +173,6 @@ def _first_layer(grid: Grid, bounds: CompletionBounds) -> Layer:
     labels[:, MULTIPLIERS_LEFT] = bounds.multipliers.sum()
     table_size = _place_costs(labels, members=1)
     return Layer(labels, np.zeros(table_size, np.float32))
-
-
-def _trail_of(layer: Layer, cost_unit: int) -> Trail:
-    """Returns the keys of a layer's sets, each with the least cost of any label that has it."""
-    labels = layer.labels
-    by_key = np.argsort(labels[:, KEY])
-    keys = labels[by_key, KEY]
-    firsts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
-    by_label = np.minimum.reduceat(layer.costs, labels[:, COSTS_AT])
-    by_set = np.minimum.reduceat(by_label[by_key], firsts)
-    return Trail(keys[firsts], cost_unit * np.minimum(by_set, WHOLE_FLOATS).astype(np.int64))
 
 
 def _place_costs(labels: IntRows, members: int) -> int:

@@ -10,6 +10,7 @@ On a coarse grid, this finishes the proof: the true times decide among the few o
 """
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +19,8 @@ from lagflow.pipelines.search.core.two_machines import johnson_order
 from lagflow.pipelines.search.kernels.compiling import IndexRows, IntRows, Ints, inlined, kernel
 from lagflow.pipelines.search.kernels.jobs import JobArrays, count_below, run
 from lagflow.pipelines.search.kernels.team import Workers
-from lagflow.pipelines.search.two_machine.enumeration.forward import (
+from lagflow.pipelines.search.two_machine.enumeration.forward_labels import (
     COST,
-    DOMINATED,
     FREE1,
     FREE2,
     LAST_JOB,
@@ -28,6 +28,9 @@ from lagflow.pipelines.search.two_machine.enumeration.forward import (
     SET,
     WEIGHT_LEFT,
     admit,
+    fill_share,
+    links_of,
+    traced_jobs,
 )
 from lagflow.pipelines.search.two_machine.enumeration.layers import (
     BOUND,
@@ -35,9 +38,9 @@ from lagflow.pipelines.search.two_machine.enumeration.layers import (
     NO_LABEL,
     PARENTS_PER_CALL,
     Share,
+    add_job,
     beam,
     has_job,
-    job_keys,
     key_with,
     share_of,
     words_for,
@@ -47,25 +50,32 @@ from lagflow.pipelines.search.two_machine.parameters import TUNING
 
 
 class Trail(NamedTuple):
-    """The sets of one layer of a backward pass.
-
-    Two sets with the same key share the lesser cost, which is still a lower bound on both.
+    """The labels that one layer of a backward pass has kept.
 
     Attributes:
-        keys: The hash of each set, in rising order.
-        costs: At most what the set's jobs truly cost in any order that is within the cutoff.
+        keys: The hash of each label's set.
+        costs: At most what its jobs truly cost, in any order that it is part of within the cutoff.
     """
 
     keys: Ints
     costs: Ints
+
+    def in_order(self) -> "Trail":
+        """Returns each key once and in rising order, with the least of its costs.
+
+        Two sets that happen to have one key share the lesser cost, which is a bound on both.
+        """
+        by_key = np.argsort(self.keys)
+        keys = self.keys[by_key]
+        firsts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
+        return Trail(keys[firsts], np.minimum.reduceat(self.costs[by_key], firsts))
 
 
 class Step(NamedTuple):
     """What it takes to go from one layer to the next."""
 
     jobs: JobArrays
-    trail: Trail  # of the jobs that the children lack
-    key_of_all: int
+    trail: Trail  # of the jobs that the children lack, with its keys in order
     cutoff: int
 
 
@@ -91,50 +101,29 @@ def finish(
         A lower bound on those orders, which is at most one more than the cutoff.
     """
     bound = cutoff + 1
-    key_of_all = int(job_keys(len(jobs.a)).sum())
+    if not any(map(len, suffixes.values())):
+        return bound
+    johnson = johnson_order(jobs)
     layer = np.zeros((0, SET + words_for(len(jobs.a))), np.int64)
     history: list[IndexRows] = []
-    for size in range(max(suffixes, default=0), 0, -1):
+    for size in range(max(suffixes), 0, -1):
         if size in suffixes:
-            layer = np.concatenate([layer, _labels_before(jobs, suffixes[size])])
-        history.append(layer[:, PARENT : LAST_JOB + 1].astype(np.int32))
+            new_labels = np.zeros((len(suffixes[size]), layer.shape[1]), np.int64)
+            _run_others(jobs, np.array(johnson), suffixes[size], new_labels)
+            layer = np.concatenate([layer, new_labels])
+        history.append(links_of(layer))
         if not len(layer):
             continue
-        step = Step(jobs, trails[size - 1], key_of_all, cutoff)
+        step = Step(jobs, trails[size - 1].in_order(), cutoff)
         layer, dropped_bound = _next_layer(step, layer, workers, width)
         bound = min(bound, dropped_bound)
     if not len(layer):
         return bound
     best = int(layer[:, COST].argmin())
-    history.append(layer[:, PARENT : LAST_JOB + 1].astype(np.int32))
-    workers.record.offer(_traced_order(jobs, history, best))
+    suffix = traced_jobs([*history, links_of(layer)], best)
+    prefix = [job for job in johnson if job not in suffix]
+    workers.record.offer(prefix + suffix)
     return min(bound, int(layer[best, COST]))
-
-
-def _labels_before(jobs: JobArrays, suffixes: IntRows) -> IntRows:
-    """Returns a label for each suffix, which has run all other jobs in Johnson's order.
-
-    There are such jobs only where that order is the quickest, and so where nothing else delays it.
-    """
-    labels = np.zeros((len(suffixes), SET + suffixes.shape[1]), np.int64)
-    if not len(labels):
-        return labels
-    labels[:, PARENT] = NO_LABEL
-    labels[:, FREE2] = jobs.ready
-    labels[:, WEIGHT_LEFT] = jobs.weight.sum()
-    keys = job_keys(len(jobs.a))
-    for job in johnson_order(jobs):
-        word, bit = divmod(job, 64)
-        runs = 1 - ((suffixes[:, word] >> bit) & 1)
-        labels[:, FREE1] += runs * jobs.a[job]
-        end = np.maximum(labels[:, FREE2], labels[:, FREE1] + jobs.lag[job]) + jobs.b[job]
-        labels[:, FREE2] = np.where(runs, end, labels[:, FREE2])
-        labels[:, COST] += runs * jobs.weight[job] * np.maximum(0, end - jobs.due[job])
-        labels[:, WEIGHT_LEFT] -= runs * jobs.weight[job]
-        labels[:, KEY] += runs * keys[job]
-        labels[:, SET + word] |= runs << bit
-    labels[:, BOUND] = labels[:, COST]
-    return labels
 
 
 def _next_layer(step: Step, parents: IntRows, workers: Workers, width: int) -> tuple[IntRows, int]:
@@ -142,28 +131,33 @@ def _next_layer(step: Step, parents: IntRows, workers: Workers, width: int) -> t
     job_count = len(step.jobs.a)
     room = min(len(parents) * job_count, TUNING.children_per_parent * width) + job_count
     share = share_of(np.empty((room, parents.shape[1]), np.int64), room, member=0, members=1)
-    parents_done = 0
-    size = 0
-    while parents_done < len(parents) and size + job_count <= room:
-        workers.record.check()
-        parents_done, size = _add_children(step, parents, parents_done, share, size)
+    add_children = partial(_add_children, step, parents)
+    parents_done, undominated = fill_share(
+        add_children, len(parents), job_count, share, workers.record
+    )
     bound = int(parents[parents_done:, BOUND].min(initial=step.cutoff + 1))
-    undominated = np.flatnonzero(share.children[:size, COST] != DOMINATED)
     kept, dropped_bound = beam(share.children, undominated, width)
     if dropped_bound is not None:
         bound = min(bound, dropped_bound)
     return share.children.take(kept, axis=0), bound
 
 
-def _traced_order(jobs: JobArrays, history: list[IndexRows], label: int) -> list[int]:
-    """Returns the order of a label of the last layer, from each layer's parents and last jobs."""
-    suffix: list[int] = []
-    for layer in reversed(history):
-        label, job = layer[label].tolist()
-        if label == NO_LABEL:
-            break
-        suffix.insert(0, job)
-    return [job for job in johnson_order(jobs) if job not in suffix] + suffix
+@kernel
+def _run_others(jobs: JobArrays, johnson: Ints, suffixes: IntRows, labels: IntRows) -> None:
+    """Turns a row of zeros for each suffix into the label of all other jobs, in Johnson's order."""
+    for index in range(len(labels)):
+        label = labels[index]
+        label[PARENT] = NO_LABEL
+        label[FREE2] = jobs.ready
+        for job in johnson:
+            if has_job(suffixes, index, 0, job):
+                label[WEIGHT_LEFT] += jobs.weight[job]
+                continue
+            label[FREE1], label[FREE2], job_cost = run(jobs, job, label[FREE1], label[FREE2])
+            label[COST] += job_cost
+            label[KEY] = key_with(label[KEY], job)
+            add_job(labels, index, SET, job)
+        label[BOUND] = label[COST]
 
 
 @inlined
@@ -182,6 +176,9 @@ def _add_children(
     Returns the next parent to extend, and the new size.
     """
     jobs = step.jobs
+    key_of_all = 0
+    for job in range(len(jobs.a)):
+        key_of_all = key_with(key_of_all, job)
     end = min(len(parents), first + PARENTS_PER_CALL)
     for index in range(first, end):
         if size + len(jobs.a) > len(share.children):
@@ -190,7 +187,7 @@ def _add_children(
         for job in range(len(jobs.a)):
             if has_job(parents, index, SET, job):
                 continue
-            place = _place_on(step.trail, step.key_of_all - key_with(parent[KEY], job))
+            place = _place_on(step.trail, key_of_all - key_with(parent[KEY], job))
             if place < 0:
                 continue
             child = share.children[size]

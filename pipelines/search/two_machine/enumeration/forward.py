@@ -21,11 +21,24 @@ from lagflow.pipelines.search.two_machine.enumeration.completion import (
     CompletionBounds,
 )
 from lagflow.pipelines.search.two_machine.enumeration.detours import detour_sum
+from lagflow.pipelines.search.two_machine.enumeration.forward_labels import (
+    COST,
+    FREE1,
+    FREE2,
+    GRID_BACKLOG,
+    LAST_JOB,
+    PARENT,
+    SET,
+    WEIGHT_LEFT,
+    admit,
+    fill_share,
+    links_of,
+    traced_jobs,
+)
 from lagflow.pipelines.search.two_machine.enumeration.layers import (
     BOUND,
     KEY,
     MULTIPLIERS_LEFT,
-    NO_LABEL,
     PARENTS_PER_CALL,
     ROW,
     PassResult,
@@ -35,26 +48,12 @@ from lagflow.pipelines.search.two_machine.enumeration.layers import (
     is_own,
     places_in,
     share_of,
-    slot_of,
     words_for,
     write_set,
 )
 from lagflow.pipelines.search.two_machine.graph.grid import Grid, Starts
 from lagflow.pipelines.search.two_machine.graph.states import FIRST, IDLE, LAST, MOVE, backlog_after
 from lagflow.pipelines.search.two_machine.parameters import TUNING
-
-# The columns of a forward label, after those of every label.
-FREE1 = 4  # when machine 1 is free
-FREE2 = 5  # when machine 2 is free
-COST = 6  # what its jobs cost
-GRID_BACKLOG = 7  # with ROW, its state in the graph
-WEIGHT_LEFT = 8  # of the jobs that it lacks
-PARENT = 9  # in the layer before
-LAST_JOB = 10
-NEXT_OF_SET = 11  # the next undominated label with the same set, or NO_LABEL
-SET = 12
-
-DOMINATED = -1  # in place of a cost
 
 
 class PassInputs(NamedTuple):
@@ -107,9 +106,9 @@ def search_forward(
         layer = buffer.take(kept, axis=0)
         if not len(layer):
             return PassResult(bound, label_count)
-        history.append(layer[:, PARENT : LAST_JOB + 1].astype(np.int32))
+        history.append(links_of(layer))
     best = int(layer[:, COST].argmin())
-    workers.record.offer(_traced_order(history, best))
+    workers.record.offer(traced_jobs(history, best))
     return PassResult(min(bound, int(layer[best, COST])), label_count)
 
 
@@ -123,15 +122,6 @@ def _first_layer(jobs: JobArrays, grid: Grid, bounds: CompletionBounds) -> IntRo
     return layer
 
 
-def _traced_order(history: list[IndexRows], label: int) -> list[int]:
-    """Returns the order of a label of the last layer, from each layer's parents and last jobs."""
-    order = []
-    for layer in reversed(history):
-        label, job = layer[label]
-        order.append(job)
-    return order[::-1]
-
-
 def _extend_share(
     inputs: PassInputs,
     parents: IntRows,
@@ -140,65 +130,11 @@ def _extend_share(
     members: int,
     member: int,
 ) -> tuple[int, Ints]:
-    """Fills one thread's share of the next layer.
-
-    It returns how many parents it had room for, and the indexes of its undominated children.
-    """
+    """Fills one thread's share of the next layer, and returns what `fill_share` does."""
     job_count = len(inputs.jobs.a)
     share = share_of(buffer, (len(parents) + 1) * job_count, member, members)
-    parents_done = 0
-    size = 0
-    while parents_done < len(parents) and size + job_count <= len(share.children):
-        workers.record.check()
-        parents_done, size = _add_children(inputs, parents, parents_done, share, size)
-    return parents_done, np.flatnonzero(share.children[:size, COST] != DOMINATED)
-
-
-@inlined
-def _dominates(one: Ints, other: Ints, has_hours: bool) -> bool:
-    """Says whether one label makes another with the same set needless.
-
-    It does if it frees no machine later and costs no more. It also does if it saves more than its
-    delay can cost, since no job that follows ends later by more than the machines were delayed.
-    That fails with working hours, where the least delay can cost a night.
-    """
-    later1 = one[FREE1] - other[FREE1]
-    later2 = one[FREE2] - other[FREE2]
-    saving = other[COST] - one[COST]
-    delay = max(later1, later2)
-    if delay > 0:
-        return bool(not has_hours and delay * one[WEIGHT_LEFT] < saving)
-    if later1 == later2 == saving == 0:
-        # The state in the graph decides which half of a split an order falls in.
-        return bool(one[ROW] == other[ROW] and one[GRID_BACKLOG] == other[GRID_BACKLOG])
-    return bool(saving >= 0)
-
-
-@inlined
-def admit(share: Share, label: int, has_hours: bool) -> bool:
-    """Adds a new label to the list of its set unless one there dominates it, and says if it did.
-
-    The labels that the new one dominates leave the list, and are marked.
-    """
-    labels = share.children
-    slot = slot_of(share, label, SET, False)
-    other = share.slots[slot]
-    while other != NO_LABEL:
-        if _dominates(labels[other], labels[label], has_hours):
-            return False
-        other = labels[other, NEXT_OF_SET]
-    tail = label
-    other = share.slots[slot]
-    while other != NO_LABEL:
-        if _dominates(labels[label], labels[other], has_hours):
-            labels[other, COST] = DOMINATED
-        else:
-            labels[tail, NEXT_OF_SET] = other
-            tail = other
-        other = labels[other, NEXT_OF_SET]
-    labels[tail, NEXT_OF_SET] = NO_LABEL
-    share.slots[slot] = label
-    return True
+    add_children = partial(_add_children, inputs, parents)
+    return fill_share(add_children, len(parents), job_count, share, workers.record)
 
 
 @inlined

@@ -9,7 +9,6 @@ needs no lock.
 """
 
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -109,13 +108,6 @@ def key_with(key: int, job: int) -> int:
     """Returns the hash of a set with one more job. As a sum, it ignores the jobs' order."""
     mixed = (job + 1) * FIRST_HASH_FACTOR
     return key + (mixed ^ (mixed >> 29)) * SECOND_HASH_FACTOR
-
-
-@cache
-def job_keys(job_count: int) -> Ints:
-    """Returns what `key_with` adds for each job. Its products wrap round, as they do in kernels."""
-    mixed = np.arange(1, job_count + 1, dtype=np.int64) * FIRST_HASH_FACTOR
-    return (mixed ^ (mixed >> 29)) * SECOND_HASH_FACTOR
 
 
 @inlined

@@ -73,7 +73,8 @@ LOW = 7  # the least backlog that it has a cost for
 HIGH = 8  # the greatest
 COSTS_AT = 9  # where those costs begin in the layer's table, or -1
 EXCESS = 10  # the sum of `Grid.excess` over its prefix
-SET = 11
+LEAST_COST = 11  # of its jobs, from any backlog at which an order may stay within the cutoff
+SET = 12
 
 # The columns of a link, beside an arc's MOVE, FIRST and LAST.
 PARENT = 1
@@ -206,7 +207,7 @@ def _find_or_add_child(
         child[PREFIX_COST] = prefix_cost
         child[MULTIPLIERS_LEFT] = parents[parent, MULTIPLIERS_LEFT] - inputs.bounds.multipliers[job]
         child[EXCESS] = parents[parent, EXCESS] - inputs.excess[job]
-        child[BOUND] = child[LOW] = ABOVE_ALL
+        child[BOUND] = child[LOW] = child[LEAST_COST] = ABOVE_ALL
         child[HIGH] = child[COSTS_AT] = -1
         share.slots[slot] = index
         progress[CHILD_COUNT] += 1
@@ -281,6 +282,7 @@ def _link_job(
             child[LOW] = min(child[LOW], first)
             child[HIGH] = max(child[HIGH], last)
             child[BOUND] = min(child[BOUND], bound)
+            child[LEAST_COST] = min(child[LEAST_COST], cost)
             _write_link(links[progress[LINK_COUNT]], move, idle, parent, index, first, last)
             progress[LINK_COUNT] += 1
         # Machine 1 idles only until the job is released, or until it would not wait too long.

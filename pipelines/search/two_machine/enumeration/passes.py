@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from operator import attrgetter
 
+from lagflow.pipelines.search.core.exactness import MOST_INDEXED
 from lagflow.pipelines.search.kernels.jobs import JobArrays, Twins
 from lagflow.pipelines.search.kernels.team import Workers
 from lagflow.pipelines.search.two_machine.enumeration.backward import search_backward
@@ -45,10 +46,11 @@ class Enumerator:
         return self.workers.record.cutoff
 
     def most_width(self, is_forward: bool) -> int:
-        """Returns the widest beam that fits in the memory."""
+        """Returns the widest beam that fits in the memory, and whose links can be indexed."""
         forward_bytes = FORWARD_BYTES + BYTES_PER_LAYER * self.grid.job_count
         bytes_per_label = forward_bytes if is_forward else BACKWARD_BYTES
-        return max(1, self.memory // bytes_per_label)
+        links_per_label = TUNING.links_per_child * TUNING.children_per_parent
+        return max(1, min(self.memory // bytes_per_label, MOST_INDEXED // links_per_label))
 
     def run(self, is_forward: bool, target: int, width: int) -> PassResult:
         """Runs a pass with a beam of this width, or less if need be, and counts its labels."""

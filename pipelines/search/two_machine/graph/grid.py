@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagflow.instances.model.whole_times import WholeTimes
-from lagflow.pipelines.search.core.exactness import LARGEST_ON_GRID
+from lagflow.pipelines.search.core.exactness import LARGEST_ON_GRID, MOST_INDEXED
 from lagflow.pipelines.search.core.reduction import divided_up, rounded, weight_unit_for
 from lagflow.pipelines.search.core.scales import Scales
 from lagflow.pipelines.search.core.timing import horizon, working_time
@@ -41,7 +41,6 @@ from lagflow.pipelines.search.two_machine.parameters import TUNING
 BYTES_PER_STATE = 10
 BYTES_PER_ARC = 80
 UNLIMITED = 2**30  # a backlog above any that a graph has
-MOST_STATES = 2**30  # places in a table are 32-bit
 
 
 class Starts(NamedTuple):
@@ -183,7 +182,7 @@ def _oversize(times: WholeTimes, most_effort: int, memory: int) -> float:
     clock_bytes = FLOAT_BYTES * int(extent.high.max())
     total_bytes = state_count * BYTES_PER_STATE + arc_count * BYTES_PER_ARC + clock_bytes
     effort = state_count * len(times) / LANES
-    return max(effort / most_effort, state_count / MOST_STATES, total_bytes / max(1, memory))
+    return max(effort / most_effort, state_count / MOST_INDEXED, total_bytes / max(1, memory))
 
 
 def grid_of(true_times: WholeTimes, time_unit: int = 1, weight_unit: int = 1) -> Grid:

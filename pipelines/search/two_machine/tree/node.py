@@ -222,10 +222,12 @@ class Node:
         enumerator = Enumerator(
             context.jobs, context.twins, self.grid, bounds, context.workers, memory
         )
-        share = TUNING.beam_search_share
+        beam_share = TUNING.beam_search_share
+        annealing_share = TUNING.annealing_between_passes
         if self.has_sharp_split(context):
-            share = TUNING.beam_search_share_before_split
-        for bound in self.passes.beam_searches(enumerator, share * self.pass_effort):
+            beam_share = TUNING.beam_search_share_before_split
+            annealing_share = TUNING.annealing_between_passes_before_split
+        for bound in self.passes.beam_searches(enumerator, beam_share * self.pass_effort):
             self._raise_bound(context, bound)
             if self.is_pruned(context):
                 return
@@ -233,7 +235,7 @@ class Node:
             self._raise_bound(context, bound)
             if self.is_pruned(context):
                 return
-            self.anneal(context, TUNING.annealing_between_passes * effort)
+            self.anneal(context, annealing_share * effort)
 
     def anneal(self, context: Context, effort: float) -> None:
         """Looks for a better order before costly work, since that makes all later work cheaper."""

@@ -9,10 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from lagflow.pipelines.outcome import StopReason
+from lagflow.pipelines.search.core.exactness import MOST_INDEXED
 from lagflow.pipelines.search.kernels.compiling import Doubles
 from lagflow.pipelines.search.two_machine.enumeration.completion import index_bytes
 from lagflow.pipelines.search.two_machine.graph.approximation import approximation_of
-from lagflow.pipelines.search.two_machine.graph.grid import Grid, full_graph
+from lagflow.pipelines.search.two_machine.graph.grid import BYTES_PER_STATE, Grid, full_graph
 from lagflow.pipelines.search.two_machine.graph.multipliers import multipliers_from
 from lagflow.pipelines.search.two_machine.graph.pairs import paired, paired_bytes
 from lagflow.pipelines.search.two_machine.graph.splitting import half
@@ -176,7 +177,7 @@ def _can_pair(node: Node, context: Context) -> bool:
     """Says whether the graph is unpaired and unrounded, and would fit in the memory if paired."""
     if node.is_paired or node.grid.cost_unit > 1:
         return False
-    return paired_bytes(node.graph) + index_bytes(node.grid) <= context.memory
+    return paired_bytes(node.graph) + index_bytes(node.grid) <= _room_for_graph(context)
 
 
 def _can_track(node: Node, context: Context) -> bool:
@@ -184,7 +185,12 @@ def _can_track(node: Node, context: Context) -> bool:
     if not node.is_paired or node.tracked_count >= TUNING.most_tracked:
         return False
     may_help = node.split.contrast >= context.switches.tracking_contrast
-    return may_help and 4 * node.working_bytes <= context.memory
+    return may_help and 4 * node.working_bytes <= _room_for_graph(context)
+
+
+def _room_for_graph(context: Context) -> int:
+    """Returns the bytes that a larger graph may take, with no more states than can be indexed."""
+    return min(context.memory, BYTES_PER_STATE * MOST_INDEXED)
 
 
 def _paired(grid: Grid, graph: Graph, context: Context) -> Graph:
