@@ -13,15 +13,15 @@ class Tuning:
 
     # --- The quick finish ---
 
-    # The quick finish gives up after it has timed this many jobs. That takes a few milliseconds,
-    # which is less than loading the kernels does.
+    # The quick finish gives up after it has timed this many jobs. That takes about 15 ms, which is
+    # far less than loading the kernels does.
     quick_finish_runs: int = 15_000
 
     # --- Threads ---
 
     # A shared sweep is cut into this many chunks for each thread. The chunks that are being worked
-    # on then span far fewer rows than a job does, so few arcs have to wait for them.
-    chunks_per_thread: int = 200
+    # on then span fewer rows than a job does, so few arcs have to wait for them.
+    chunks_per_thread: int = 80
     # A chunk takes at least this effort, which is far more than handing it to a thread takes.
     least_chunk_effort: int = 8_000
     # In trimming, a thread owns blocks of this many rows. They are small so that the arcs of one

@@ -3,7 +3,7 @@
 from heapq import heappop, heappush
 
 from lagflow.pipelines.search.core.record import Record
-from lagflow.pipelines.search.core.timing import total_cost
+from lagflow.pipelines.search.core.timing import LineState
 from lagflow.pipelines.search.core.two_machines import johnson_order
 from lagflow.pipelines.search.two_machine.parameters import TUNING
 
@@ -43,11 +43,10 @@ def _try_suffix(
     the suffix costs here is a lower bound on every order that ends with it. If the prefix is also
     on time, this order meets that bound, and the suffix needs no more search.
     """
-    order = (*prefix, *suffix)
-    total = total_cost(record.jobs, order)
-    if total < record.best:
-        record.offer(order)
-    prefix_cost = total_cost(record.jobs, prefix)
-    bound = total - prefix_cost
+    line = LineState(record.jobs)
+    prefix_cost = line.cost_of(prefix)
+    bound = line.cost_of(suffix)
+    if prefix_cost + bound < record.best:
+        record.offer((*prefix, *suffix))
     if prefix_cost > 0 and bound < record.best:
         heappush(heap, (bound, suffix))
