@@ -76,28 +76,35 @@ class Tuning:
     # An order is annealed in one piece up to so many jobs, without changeovers and with them. A new
     # changeover delays a machine for long, so that such a move often costs a pass over the order.
     most_jobs_in_a_chain: tuple[int, int] = (600, 100)
+    # On two machines with no release dates, maximal lags or hours, it is up to so many.
+    most_jobs_in_a_smooth_chain: int = 300
     # A run in stretches cools by this factor, as a long order needs a colder end.
     cooling_range_in_stretches: float = 40
-    # On two machines with no release dates or hours, it starts at this share of the temperature,
-    # and cools by this factor. The prices then leave only fine changes to make.
+    # On such two machines it starts at this share of the temperature, and cools by this factor. The
+    # prices then leave only fine changes to make.
     heat_when_smooth: float = 0.5
-    cooling_range_when_smooth: float = 200
+    cooling_range_when_smooth: float = 70
     # A run on n jobs and m machines recovers from its usual temperature in this many seconds times
     # n²·m. One with less time starts colder in proportion, and so does the first run.
     seconds_to_recover: float = 6e-6
     # For that, a step counts as this many seconds for each machine.
     seconds_per_step: float = 5e-7
-    # A stretch has this many jobs, which fit in the processor's fastest cache. So many more show
-    # what its moves do to the rest of the order.
-    stretch_length: int = 200
+    # A stretch has this many jobs, without changeovers and with them. Its moves see the rest of the
+    # order only roughly, so few cuts are better than many.
+    stretch_length: tuple[int, int] = (500, 200)
+    # So many more jobs show what its moves do to the rest of the order.
     stretch_tail: int = 30
     # A move within a stretch spans at most so many positions, without changeovers and with them.
     # The prices have settled the rest.
-    stretch_reach: tuple[float, float] = (16, 64)
-    # A round also takes this many steps for each job over the whole order. Each may cost a pass
-    # over it, so together they look at no more than the second number of operations.
-    far_steps_per_job: float = 2
+    stretch_reach: tuple[float, float] = (32, 64)
+    # A round also takes this many steps for each job over the whole order. The second number is for
+    # release dates or changeovers, with which the prices put some jobs far from their best places.
+    far_steps_per_job: tuple[float, float] = (0.7, 2)
+    # Each may cost a pass over the order, so together they look at no more operations than this.
     far_effort: float = 2e7
+    # They begin once a run has cooled by this factor, in the same two cases. A hot run would throw
+    # jobs far from good places, and their room there would be gone before they could return.
+    cooling_before_far_steps: tuple[float, float] = (5, 1)
 
     # ---- Runs of annealing that go by a count
 

@@ -43,13 +43,16 @@ class Improver:
     def _is_long(self) -> bool:
         """Whether the order is better annealed in stretches than in one piece."""
         shop = self.annealer.shop
+        if self._is_smooth:
+            return len(shop.line.due) > TUNING.most_jobs_in_a_smooth_chain
         return len(shop.line.due) > TUNING.most_jobs_in_a_chain[shop.has_changeovers]
 
     @property
     def _is_smooth(self) -> bool:
         """Whether the prices' order is so close to the best that it needs only fine changes."""
         jobs = self.annealer.workers.record.jobs
-        return is_two_machine_case(jobs) and not any(jobs.release) and not jobs.has_hours
+        may_be_held_up = any(jobs.release) or jobs.has_max_lags or jobs.has_hours
+        return is_two_machine_case(jobs) and not may_be_held_up
 
     def run_for_rounds(self, start: Order, rounds: int) -> None:
         """Anneals for a count of rounds, so that a proof that follows repeats exactly."""
@@ -101,7 +104,8 @@ class Improver:
         record = self.annealer.workers.record
         deadline = record.seconds + seconds
         has_few_machines = len(self.annealer.shop.line.machines) <= TUNING.few_machines
-        if len(start) > TUNING.most_jobs_in_a_beam[has_few_machines]:
+        is_too_long = len(start) > TUNING.most_jobs_in_a_beam[has_few_machines]
+        if is_too_long or (self._is_long and self._is_smooth):
             self._anneal(start, self.hottest, seconds)
             return
         annealed = self._anneal(start, self.hottest, TUNING.share_for_first_run * seconds)

@@ -78,21 +78,26 @@ class Annealer:
     ) -> Found:
         """Cuts the order anew for each round, into stretches that the threads take side by side.
 
-        No move then costs a pass over a long order. Each round also tries a few over all of it.
+        No move then costs a pass over a long order. The later rounds also try a few over all of it.
         """
         team, record = self.workers
         size = len(start)
         whole = new_stretch(self.shop, np.array(start), size)
+        is_start_rough = any(record.jobs.release) or self.shop.has_changeovers
         most_far_steps = TUNING.far_effort / self.shop.line.times.size
-        far_steps = min(TUNING.far_steps_per_job * size, most_far_steps)
+        far_steps = min(TUNING.far_steps_per_job[is_start_rough] * size, most_far_steps)
+        cooling = TUNING.cooling_before_far_steps[is_start_rough]
         best = self._evaluated(whole)
         known_total = record.best / self._unit
+        hottest = 0.0
         try:
             for relative in temperatures:
                 record.check()
                 temperature = self._in_costs(relative, min(known_total, best.total))
                 seed = int(random.integers(2**63))
-                total, _ = self._walk(whole, far_steps, temperature, size, -math.inf, seed)
+                hottest = max(hottest, relative)
+                steps = far_steps if relative * cooling <= hottest else 0
+                total, _ = self._walk(whole, steps, temperature, size, -math.inf, seed)
                 if total < best.total:
                     best = self._noted(Found(total, whole.order.copy()))
                 tasks = [*self._stretches_of(whole, team, random)]
@@ -168,7 +173,8 @@ class Annealer:
     ) -> Iterator[tuple[Stretch, Ints, int]]:
         """Yields stretches between random cuts, each with its part of the order and a seed."""
         size = len(whole.order)
-        length = min(TUNING.stretch_length, max(TUNING.stretch_tail, size // team.size))
+        longest = TUNING.stretch_length[self.shop.has_changeovers]
+        length = min(longest, max(TUNING.stretch_tail, size // team.size))
         cuts = range(int(random.integers(2, length)), size - 1, length)
         for first, end in pairwise([0, *cuts, size]):
             last_row = min(size, end + TUNING.stretch_tail)
