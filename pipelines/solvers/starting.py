@@ -83,8 +83,8 @@ def with_start(outcome: Outcome, offer: Offer, log: Log, solver: str) -> Outcome
     else:
         return outcome
     message = (
-        f"{solver} claims that {claim}, but the warm start is one of {as_text(offer.total)}. "
-        "Try another solver."
+        f"{solver} claims that {claim}, but the warm start has a total of "
+        f"{as_text(offer.total)}. Try another solver."
     )
     return replace(outcome, stop_reason=StopReason.SOLVER_ERROR, bound=None, message=message)
 

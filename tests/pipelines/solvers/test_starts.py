@@ -221,7 +221,7 @@ def test_a_bound_above_the_start_is_a_solver_error(tmp_path):
     program = replace(highs, command=[str(spoiler)])
     outcome = Case(tmp_path, SIX).run("highs", order, program=program)
     assert (outcome.stop_reason, outcome.bound) == ("solver_error", None)
-    assert f"the warm start is one of {optimum(SIX)}" in outcome.message
+    assert f"the warm start has a total of {optimum(SIX)}" in outcome.message
 
 
 def test_a_solver_that_leaves_no_schedule_leaves_the_start(tmp_path):
