@@ -228,7 +228,7 @@ class Tuning:
 
     # At most this many steps are taken at one temperature. Ten are usual.
     most_price_steps: int = 20
-    # A step is the last if its predicted gain is less than this many temperatures for each job.
+    # A step is the last if it should gain less than this many temperatures for each operation.
     settled_gain: float = 0.003
     # The damping starts at this many times the curvature that one job adds at a knot.
     first_damping: float = 0.1

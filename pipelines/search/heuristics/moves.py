@@ -3,7 +3,8 @@
 With the rest of the order fixed, its cost is convex in the times at which the machines come free.
 So once a move has been run through the positions that it changes, its cost so far plus the slopes
 times the machines' delays is a lower bound on its change. Most moves end there. With working hours
-the cost is not convex, and the screen is only advice.
+the cost is not convex, and with changeovers the next job may need a shorter one. The screen is then
+only advice.
 """
 
 from typing import NamedTuple

@@ -40,7 +40,7 @@ def search(switches: Switches, workers: Workers, memory: int, random: np.random.
         grid = finest_grid(record.jobs, record.best, memory // 2, switches.least_unit)
         is_rounded = not grid or grid.cost_unit > 1
         if is_rounded and switches.first_schedule and job_count <= TUNING.most_jobs_for_passes:
-            # Passes on the true times lose nothing to rounding. Only here are they compiled.
+            # Passes on the true times lose nothing to rounding. More jobs never load them.
             from lagflow.pipelines.search.branching.passes import Passes
 
             passes = Passes(line, switches, workers, memory)
